@@ -1,0 +1,5 @@
+"""Runs the command as `python -m battery`."""
+
+from battery.cli.main import main
+
+main()

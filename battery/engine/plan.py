@@ -1,0 +1,73 @@
+"""What a test is, and how suites are tabled."""
+
+import inspect
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import ClassVar, Protocol
+
+import numpy as np
+
+from battery.engine.views import View
+from battery.outcome import Kind, Outcome
+
+KiB, MiB, GiB, TiB = 2**10, 2**20, 2**30, 2**40
+
+
+class Accumulator(Protocol):
+    """A test in progress. Its state is arrays and numbers, so it can be pickled."""
+
+    @property
+    def done(self) -> bool:
+        """Whether it wants no more data."""
+
+    def feed(self, items: np.ndarray) -> None:
+        """Take the next items of the view. The array is shared and reused: copy what must be kept."""
+
+    def outcomes(self) -> Sequence[Outcome]:
+        """The evidence so far. May be called at any time, and more than once."""
+
+
+class Test(Protocol):
+    """A frozen dataclass of parameters. The first paragraph of its module's docstring says what flaw it finds."""
+
+    family: ClassVar[str]
+    kind: ClassVar[Kind]
+
+    def start(self, size: int) -> Accumulator | None:
+        """Begin on items that should be uniform on 0..size-1. None if the test means nothing at that size."""
+
+
+@dataclass(frozen=True)
+class Share:
+    """The part of the stream that a test sees, in bytes of the source.
+
+    From `start` it takes `head` bytes whole, then one block in every `one_in` (none, if that is 0).
+    """
+
+    head: int = 0
+    one_in: int = 1
+    start: int = 0
+
+
+@dataclass(frozen=True)
+class Row:
+    name: str
+    test: Test
+    view: View
+    share: Share = Share()
+
+
+@dataclass(frozen=True)
+class Suite:
+    """`max_bytes` of None reads until every test is done. A `doubling` suite judges at each doubling of the length."""
+
+    name: str
+    rows: tuple[Row, ...]
+    max_bytes: int | None = None
+    doubling: bool = False
+
+
+def looks_for(test: Test) -> str:
+    """The flaw that a test finds, in plain words."""
+    return " ".join((inspect.getdoc(sys.modules[type(test).__module__]) or "").split("\n\n")[0].split())

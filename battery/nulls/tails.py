@@ -1,0 +1,100 @@
+"""Tail probabilities of the standard distributions, as logarithms that never underflow."""
+
+import math
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+LOG_2 = math.log(2)
+_UNDERFLOWING = 1e-290
+
+
+class Tails(NamedTuple):
+    """log P(X <= x) and log P(X >= x). Both include x itself, which keeps a discrete statistic conservative."""
+
+    low: float
+    high: float
+
+    @property
+    def two_sided(self) -> float:
+        return min(0.0, LOG_2 + min(self.low, self.high))
+
+    @property
+    def too_low(self) -> bool:
+        return self.low < self.high
+
+
+def normal(z: float) -> Tails:
+    from scipy.special import log_ndtr
+
+    return Tails(float(log_ndtr(z)), float(log_ndtr(-z)))
+
+
+def gamma(x: float, shape: float) -> Tails:
+    from scipy.special import gammainc, gammaincc
+
+    if x <= 0:
+        return Tails(-math.inf, 0.0)
+    if math.isinf(x):
+        return Tails(0.0, -math.inf)
+    low, high = float(gammainc(shape, x)), float(gammaincc(shape, x))
+    if min(low, high) > _UNDERFLOWING:
+        return Tails(math.log(low), math.log(high))
+    # This far out, the series is geometric to within a part in a thousand.
+    leading = shape * math.log(x) - x - math.lgamma(shape)
+    if x < shape:
+        return Tails(leading - math.log(shape) - math.log1p(-x / (shape + 1)), 0.0)
+    return Tails(0.0, leading - math.log(x - shape + 1))
+
+
+def chi_square(statistic: float, freedom: float) -> Tails:
+    return gamma(statistic / 2, freedom / 2)
+
+
+def poisson(count: int, mean: float, tolerance: float = 0.0) -> Tails:
+    """`tolerance` is the relative error that the mean may have; each tail takes the end that favours the source."""
+    low = gamma(mean * (1 - tolerance), count + 1).high
+    return Tails(low, gamma(mean * (1 + tolerance), count).low if count else 0.0)
+
+
+def binomial(count: int, trials: int, chance: float) -> Tails:
+    from scipy.special import betainc, betaincc, xlog1py, xlogy
+
+    low = float(betaincc(count + 1, trials - count, chance)) if count < trials else 1.0
+    high = float(betainc(count, trials - count + 1, chance)) if count else 1.0
+    if min(low, high) > _UNDERFLOWING:
+        return Tails(math.log(low), math.log(high))
+    ways = math.lgamma(trials + 1) - math.lgamma(count + 1) - math.lgamma(trials - count + 1)
+    log_mass = ways + float(xlogy(count, chance) + xlog1py(trials - count, -chance))
+    if low < high:
+        return Tails(log_mass - math.log1p(-count * (1 - chance) / ((trials - count + 1) * chance)), 0.0)
+    return Tails(0.0, log_mass - math.log1p(-(trials - count) * chance / ((count + 1) * (1 - chance))))
+
+
+def binomial_masses(trials: int) -> np.ndarray:
+    """The chance of each number of ones among `trials` fair bits."""
+    from scipy.special import gammaln
+
+    log_factorials = gammaln(np.arange(1, trials + 2))
+    masses = np.exp(log_factorials[-1] - log_factorials - log_factorials[::-1] - trials * LOG_2)
+    return masses / masses.sum()
+
+
+def bonferroni(log_p: float, count: float) -> float:
+    """The smallest of `count` p-values as one p-value, under any dependence."""
+    return min(0.0, log_p + math.log(count))
+
+
+def sidak(log_p: float, count: float) -> float:
+    """The same for independent p-values, or two-sided ones of jointly normal statistics (Sidak's inequality)."""
+    if log_p < -40 or log_p >= 0:
+        return bonferroni(log_p, count)
+    return math.log(-math.expm1(count * math.log(-math.expm1(log_p))))
+
+
+def smallest(log_ps: Iterable[float]) -> tuple[int, float]:
+    """Which of these dependent p-values is the smallest, and its corrected value."""
+    listed = list(log_ps)
+    index = int(np.argmin(listed))
+    return index, bonferroni(listed[index], len(listed))

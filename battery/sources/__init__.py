@@ -1,0 +1,1 @@
+"""Where values come from: generators, files, pipes, programs and Python objects."""

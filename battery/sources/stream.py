@@ -1,0 +1,47 @@
+"""The one interface that the engine reads."""
+
+from abc import ABC, abstractmethod
+from typing import Any, Self
+
+import numpy as np
+
+from battery.engine.views import word_dtype
+
+
+class Stream(ABC):
+    """Integers from `low` to `high`, both included, read once from start to end."""
+
+    def __init__(self, name: str, low: int, high: int, seed: int | None = None) -> None:
+        self.name = name
+        self.low = low
+        self.high = high
+        self.seed = seed  # None where a seed has no bearing on the values
+        self.generator: Any = None  # the generators.Generator behind it, if any
+        self.notes: list[str] = []  # what was assumed or left over, in sentences; may grow while reading
+        self.info: dict[str, Any] = {}  # the same as data, for the record
+
+    @property
+    def size(self) -> int:
+        """How many different values it may hold: from 2 to 2^64."""
+        return self.high - self.low + 1
+
+    @property
+    def dtype(self) -> np.dtype:
+        return word_dtype(self.size)
+
+    @abstractmethod
+    def fill(self, out: np.ndarray) -> int:
+        """Write the next values, less `low`, to `out` (of `dtype`). Return how many: fewer only at the end."""
+
+    def diagnose(self, head: np.ndarray) -> list[str]:
+        """After a rejection: findings that name a likely misreading, given the first values as `fill` wrote them."""
+        return []
+
+    def close(self) -> None:  # noqa: B027
+        """Release files and end child processes."""
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()

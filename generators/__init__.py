@@ -1,0 +1,1 @@
+"""Makes randomness: generators, their registry, samplers and Monte Carlo estimators."""

@@ -1,0 +1,101 @@
+"""The decorator for hot loops, and the machine instructions that they may call.
+
+Numba is imported when a kernel is first called, so a module full of kernels costs nothing to import.
+"""
+
+import functools
+import threading
+from collections.abc import Callable
+from typing import Any
+
+_building = threading.RLock()
+
+
+class Kernel:
+    """A function compiled on first use, cached on disk and run without the GIL. Kernels may call each other."""
+
+    def __init__(self, function: Callable[..., Any], **options: Any) -> None:
+        functools.update_wrapper(self, function)
+        self.function = function
+        self._options = options
+        self._compiled: Any = None
+
+    def __call__(self, *arguments: Any) -> Any:
+        return (self._compiled or self.dispatcher)(*arguments)
+
+    def __reduce__(self) -> str:
+        return self.function.__qualname__
+
+    @property
+    def dispatcher(self) -> Any:
+        with _building:
+            if self._compiled is None:
+                self._compiled = self._build()
+        return self._compiled
+
+    def _build(self) -> Any:
+        import numba
+
+        options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **self._options}
+        try:
+            return numba.njit(cache=True, **options)(self.function)
+        except RuntimeError:  # Numba found no folder that it may write to
+            return numba.njit(**options)(self.function)
+
+    @property
+    def _numba_type_(self) -> Any:
+        from numba.core.registry import cpu_target
+
+        dispatcher = self.dispatcher
+        cpu_target.typing_context.refresh()
+        return cpu_target.typing_context.resolve_value_type(dispatcher)
+
+
+def kernel(function: Callable[..., Any]) -> Kernel:
+    return Kernel(function)
+
+
+def fastmath_kernel(function: Callable[..., Any]) -> Kernel:
+    """A kernel whose floating-point sums may be reordered, which lets them use vector instructions."""
+    return Kernel(function, fastmath={"reassoc", "contract", "nsz"})
+
+
+class Instruction(Kernel):
+    """A Numba intrinsic, callable from kernels only. LLVM emulates it on a processor that lacks it."""
+
+    def _build(self) -> Any:
+        from numba.extending import intrinsic
+
+        return intrinsic(self.function)
+
+
+@Instruction
+def popcount(typing: Any, word: Any) -> Any:
+    """The number of set bits, in the type of `word`."""
+    return word(word), lambda context, builder, signature, arguments: builder.ctpop(arguments[0])
+
+
+@Instruction
+def trailing_zeros(typing: Any, word: Any) -> Any:
+    """The position of the lowest set bit (the width, for 0), in the type of `word`."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        from llvmlite import ir
+
+        return builder.cttz(arguments[0], ir.Constant(ir.IntType(1), 0))
+
+    return word(word), generate
+
+
+@Instruction
+def multiply_high(typing: Any, left: Any, right: Any) -> Any:
+    """The upper 64 bits of the product of two uint64 values."""
+    from llvmlite import ir
+    from numba import uint64
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        wide = ir.IntType(128)
+        product = builder.mul(builder.zext(arguments[0], wide), builder.zext(arguments[1], wide))
+        return builder.trunc(builder.lshr(product, ir.Constant(wide, 64)), ir.IntType(64))
+
+    return uint64(uint64, uint64), generate

@@ -1,0 +1,1 @@
+"""Shows results: the run record, tables, figures and pages."""
