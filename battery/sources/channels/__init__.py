@@ -1,0 +1,1 @@
+"""Where bytes come from: files, pipes, programs and archives."""
