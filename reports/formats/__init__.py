@@ -1,0 +1,1 @@
+"""The record as a table, CSV, Markdown and JUnit XML."""
