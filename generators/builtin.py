@@ -1,0 +1,95 @@
+"""The generators that ship with the package, one row each."""
+
+from generators.entry import Entry
+
+_FAMILY = "set by the parameters"
+_KNUTH = "Knuth, The Art of Computer Programming, vol. 2"
+_XORSHIFT = "Marsaglia 2003, Xorshift RNGs"
+_BORROW = "Marsaglia and Zaman 1991, A new class of random number generators"
+_LAGGED = "Marsaglia and Tsay 1985, Matrices and the structure of random number sequences"
+_BITS_31, _BITS_32, _BITS_64 = "0..2^31-1", "0..2^32-1", "0..2^64-1"
+
+# fmt: off
+BUILT_IN = (
+    # name, description, range, period, reference, factory, fixed parameters
+    Entry("randu", "IBM's LCG, x = 65539x mod 2^31, whose triples lie on 15 planes",
+          _BITS_31, "2^29", _KNUTH, "lcg:Lcg", {"m": 2**31, "a": 65539, "c": 0, "bits": None}),
+    Entry("glibc", "The LCG that courses call glibc's, mod 2^32; the real rand() is glibc-random",
+          _BITS_32, "2^32", "ISO C, the example of rand()",
+          "lcg:Lcg", {"m": 2**32, "a": 1103515245, "c": 12345, "bits": None}),
+    Entry("glibc-type0", "The C library's random() with an 8-byte state: that LCG mod 2^31",
+          _BITS_31, "2^31", "GNU C Library, random_r.c",
+          "lcg:Lcg", {"m": 2**31, "a": 1103515245, "c": 12345, "bits": None}),
+    Entry("glibc-random", "The C library's default rand() and random(): additive with lags (31, 3)",
+          _BITS_31, "2^31 (2^31 - 1)", "GNU C Library, random_r.c", "lagged:GlibcRandom"),
+    Entry("park-miller", "The minimal standard LCG, x = 16807x mod 2^31 - 1",
+          "1..2^31-2", "2^31 - 2", "Park and Miller 1988, Random number generators: good ones are hard to find",
+          "lcg:Lcg", {"m": 2**31 - 1, "a": 16807, "c": 0, "bits": None}),
+    Entry("minstd-48271", "Park-Miller with the later multiplier, 48271",
+          "1..2^31-2", "2^31 - 2", "C++11, minstd_rand", "lcg:Lcg", {"m": 2**31 - 1, "a": 48271, "c": 0, "bits": None}),
+    Entry("drand48", "The top 32 bits of POSIX's 48-bit LCG, as mrand48() gives them",
+          _BITS_32, "2^48", "POSIX, drand48", "lcg:Drand48"),
+    Entry("mt19937", "The Mersenne Twister, seeded as in C++",
+          _BITS_32, "2^19937 - 1", "Matsumoto and Nishimura 1998, Mersenne Twister", "twister:Twister", {"bits": 32}),
+    Entry("mt19937-64", "The 64-bit Mersenne Twister, seeded as in C++",
+          _BITS_64, "2^19937 - 1", "Nishimura 2000, Tables of 64-bit Mersenne Twisters",
+          "twister:Twister", {"bits": 64}),
+    Entry("ranlux24-base", "Subtract-with-borrow with lags (24, 10): RANLUX without its skipping",
+          "0..2^24-1", "about 2^570", "C++11, ranlux24_base",
+          "borrow:SubtractWithBorrow", {"r": 24, "s": 10, "base": 2**24}),
+    Entry("lfib-55-24", "Additive lagged Fibonacci, x[n] = x[n-55] + x[n-24] mod 2^32",
+          _BITS_32, "2^31 (2^55 - 1)", _KNUTH, "lagged:LaggedFibonacci", {"r": 55, "s": 24, "op": "+", "bits": 32}),
+    Entry("lfib-607-273", "Additive lagged Fibonacci, x[n] = x[n-607] + x[n-273] mod 2^32",
+          _BITS_32, "2^31 (2^607 - 1)", _KNUTH, "lagged:LaggedFibonacci", {"r": 607, "s": 273, "op": "+", "bits": 32}),
+    Entry("lfib-17-5-mul", "Multiplicative lagged Fibonacci, x[n] = x[n-17] x[n-5] mod 2^32, always odd",
+          _BITS_32, "2^29 (2^17 - 1)", _LAGGED, "lagged:LaggedFibonacci", {"r": 17, "s": 5, "op": "*", "bits": 32}),
+    Entry("r250", "The shift register x[n] = x[n-250] xor x[n-147], seeded as in GSL",
+          _BITS_32, "2^250 - 1", "Kirkpatrick and Stoll 1981, A very fast shift-register sequence generator",
+          "shift_register:R250"),
+    Entry("taus88", "Three combined Tausworthe generators, seeded as GSL's taus2",
+          _BITS_32, "about 2^88", "L'Ecuyer 1996, Maximally equidistributed combined Tausworthe generators",
+          "combined:Taus88"),
+    Entry("xorshift32", "One 32-bit word with shifts (13, 17, 5)",
+          _BITS_32, "2^32 - 1", _XORSHIFT, "xorshift:Xorshift", {"a": 13, "b": 17, "c": 5, "bits": 32, "words": 1}),
+    Entry("xorshift128", "Four 32-bit words with shifts (11, 8, 19)",
+          _BITS_32, "2^128 - 1", _XORSHIFT, "xorshift:Xorshift", {"a": 11, "b": 8, "c": 19, "bits": 32, "words": 4}),
+    Entry("xorshift128+", "The sum of two 64-bit xorshift words, with shifts (23, 18, 5)",
+          _BITS_64, "2^128 - 1", "Vigna 2017, Further scramblings of Marsaglia's xorshift generators",
+          "xorshift:Xorshift128Plus"),
+    Entry("mrg32k3a", "Two combined multiple recursive generators of order 3",
+          "1..2^32-209", "about 2^191",
+          "L'Ecuyer 1999, Good parameters and implementations for combined multiple recursive generators",
+          "combined:Mrg32k3a"),
+
+    Entry("pcg64", "NumPy's default: a 128-bit LCG with a permuted output",
+          _BITS_64, "2^128", "numpy.random.PCG64", "wrapped:from_numpy", {"algorithm": "PCG64"}, control=True),
+    Entry("pcg64-dxsm", "PCG64 with a stronger output function",
+          _BITS_64, "2^128", "numpy.random.PCG64DXSM", "wrapped:from_numpy", {"algorithm": "PCG64DXSM"}, control=True),
+    Entry("philox", "Philox 4x64-10, a counter put through ten rounds of multiplication",
+          _BITS_64, "2^258", "numpy.random.Philox", "wrapped:from_numpy", {"algorithm": "Philox"}, control=True),
+    Entry("sfc64", "The small fast chaotic generator",
+          _BITS_64, "at least 2^64", "numpy.random.SFC64", "wrapped:from_numpy", {"algorithm": "SFC64"}, control=True),
+    Entry("xoshiro256++", "A 256-bit linear generator with a scrambled output",
+          _BITS_64, "2^256 - 1", "Blackman and Vigna 2021, Scrambled linear pseudorandom number generators",
+          "xorshift:Xoshiro256PlusPlus", control=True),
+    Entry("chacha20", "The key stream of the ChaCha20 cipher, with the seed as its key",
+          _BITS_32, "2^68", "Bernstein 2008, ChaCha, a variant of Salsa20", "chacha:ChaCha20", control=True),
+    Entry("os", "The operating system's source; it takes no seed and never repeats a run",
+          _BITS_64, "none", "os.urandom", "wrapped:SystemSource", control=True),
+
+    Entry("lcg", "x = (a x + c) mod m for any m to 2^128; bits keeps only the top bits",
+          _FAMILY, _FAMILY, _KNUTH, "lcg:Lcg", example="lcg(m=256, a=137, c=123)"),
+    Entry("lfib", "Lagged Fibonacci, x[n] = x[n-r] op x[n-s] mod 2^bits; op is +, -, * or xor",
+          _FAMILY, _FAMILY, _LAGGED, "lagged:LaggedFibonacci", example="lfib(r=55, s=24, op=+, bits=32)"),
+    Entry("lfsr", "A linear feedback shift register with chosen taps, read in words (Tausworthe)",
+          _FAMILY, _FAMILY, "Tausworthe 1965, Random numbers generated by linear recurrence modulo two",
+          "shift_register:Lfsr", example="lfsr(taps=[31, 3], bits=32)"),
+    Entry("gfsr", "A shift register of whole words, x[n] = the xor of x[n-t] for each tap t",
+          _FAMILY, _FAMILY, "Lewis and Payne 1973, Generalized feedback shift register pseudorandom number algorithm",
+          "shift_register:Gfsr", example="gfsr(taps=[250, 147], bits=32)"),
+    Entry("xorshift", "Marsaglia's xorshift with shifts (a, b, c), on one word or several",
+          _FAMILY, _FAMILY, _XORSHIFT, "xorshift:Xorshift", example="xorshift(a=13, b=7, c=17, bits=64)"),
+    Entry("swb", "Subtract-with-borrow, x[n] = x[n-s] - x[n-r] - borrow mod base",
+          _FAMILY, _FAMILY, _BORROW, "borrow:SubtractWithBorrow", example="swb(r=24, s=10, base=2^24)"),
+)
+# fmt: on

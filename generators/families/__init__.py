@@ -1,0 +1,1 @@
+"""The algorithms. Each fills blocks from compiled code."""
