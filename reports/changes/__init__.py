@@ -1,0 +1,1 @@
+"""Several records at once: merging them, and finding what changed."""

@@ -1,0 +1,1 @@
+"""Figures of the evidence, drawn from the small data in a record."""

@@ -1,0 +1,45 @@
+"""The figures of a run, in the order in which they are shown."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from reports.figures import results, samplers, tuples
+from reports.figures.chart import Chart
+from reports.record import Run
+
+Maker = Callable[[Run], Iterator[Chart]]  # yields nothing if the run has no data for it
+
+ALL_FIGURES: tuple[Maker, ...] = (
+    samplers.histogram,
+    samplers.quantiles,
+    samplers.tails,
+    tuples.pairs,
+    tuples.turned,
+    tuples.corner,
+    tuples.folded,
+    results.spectral_merit,
+    results.failed_counts,
+    results.bias_by_bit,
+    results.complexity_profile,
+    results.evidence_growth,
+)
+
+
+@dataclass
+class Gallery:
+    figures: list[tuple[Chart, str]] = field(default_factory=list)  # each with its SVG
+    undrawn: list[str] = field(default_factory=list)  # figures whose data in the record makes no sense
+
+
+def gallery_of(run: Run, draw: Callable[[Chart], str], makers: Sequence[Maker] = ALL_FIGURES) -> Gallery:
+    """The schema leaves figures' data free, so one bad figure is named on the page and does not cost the report."""
+    gallery = Gallery()
+    for maker in makers:
+        try:
+            with np.errstate(all="ignore"):
+                gallery.figures += [(chart, draw(chart)) for chart in maker(run)]
+        except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError):
+            gallery.undrawn.append(maker.__name__.replace("_", " "))
+    return gallery

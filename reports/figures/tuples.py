@@ -1,0 +1,144 @@
+"""Consecutive values as points: pairs, the corner of their square, and tuples turned to show their planes."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from reports.figures.chart import Axis, Chart, Floats, Layer, floats, has_list, line, points
+from reports.record import Run
+from reports.summary import numbers
+from reports.summary.entries import strongest_first
+
+_MOST_POINTS = 1500  # enough to see a pattern, in 15 kB
+_MOST_PLANES = 60  # more would blur into each other
+_FEWEST_TUPLES = 50
+_TUPLE_NAMES = {2: "pairs", 3: "triples"}
+
+
+@dataclass(frozen=True)
+class Planes:
+    """Tuples x for which vector . x is a constant plus an integer."""
+
+    vector: list[int]
+    stride: int
+    tuples: Floats
+    count: int
+
+
+def pairs(run: Run) -> Iterator[Chart]:
+    sample = floats(run.evidence.get("sample", []))[: _MOST_POINTS + 1]
+    if len(sample) > 1:
+        caption = (
+            f"{len(sample) - 1:,} values, each against the next. A sound source of many values fills the square "
+            "without a pattern."
+        )
+        dots = points("dots" if len(np.unique(sample)) > 30 else "markers", sample[:-1], sample[1:])
+        yield Chart("Pairs", caption, _unit("x[n]"), _unit("x[n+1]"), [dots], square=True)
+
+
+def corner(run: Run) -> Iterator[Chart]:
+    zoom = run.evidence.get("corner")
+    if zoom and len(zoom["points"]):
+        side = float(zoom["side"])
+        x, y = np.array(zoom["points"][:_MOST_POINTS], dtype=np.float64).T / side
+        ticks = {0.0: "0", 1.0: f"{side:.2g}"}
+        caption = (
+            f"The corner of the square of pairs, magnified {numbers.number(round(1 / side))} times. "
+            "A lattice too fine to see in the whole square shows here as rows of points."
+        )
+        axes = Axis("x[n]", 0, 1, ticks), Axis("x[n+1]", 0, 1, ticks)
+        yield Chart("Corner zoom", caption, *axes, [points("dots", x, y)], square=True)
+
+
+def turned(run: Run) -> Iterator[Chart]:
+    """Planes edge-on where they are few enough to see; otherwise triples from an arbitrary side."""
+    sample = floats(run.evidence.get("sample", []))
+    if planes := visible_planes(run):
+        name = _TUPLE_NAMES.get(len(planes.vector), f"{len(planes.vector)}-tuples")
+        spaced = f" of values {planes.stride} apart" if planes.stride > 1 else ""
+        caption = (
+            f"{len(planes.tuples):,} {name}{spaced}, turned so that their planes are seen edge-on: they lie on "
+            f"{numbers.counted(planes.count, 'plane')}, with nothing between. "
+            f"The planes are at right angles to {_spelled(planes.vector)}."
+        )
+        yield _view(f"{name.capitalize()}, edge-on", caption, planes.tuples, floats(planes.vector))
+    elif len(sample) > 2:
+        triples = _tuples(sample, 3, 1)[:_MOST_POINTS]
+        caption = f"{len(triples):,} triples in the unit cube. Planes, if there are any, show only from certain angles."
+        yield _view("Triples", caption, triples, floats([-0.25, -0.35, 1.0]))
+
+
+def folded(run: Run) -> Iterator[Chart]:
+    """For a lattice whose planes are too many to tell apart."""
+    found = [result for result in run.results if result.status == "fail" and has_list(result, "residuals")]
+    if found and not visible_planes(run):
+        detail = strongest_first(found)[0].detail
+        offsets = floats(detail["residuals"])[:_MOST_POINTS]
+        offsets = (offsets - _circular_mean(offsets)[1] + 0.5) % 1 - 0.5
+        caption = (
+            f"The planes of {len(detail['vector'])}-tuples are too close to draw, so here they are laid on top of one "
+            "another. Independent values would fill the frame from top to bottom; these keep to the plane."
+        )
+        across = Axis("offset, in plane spacings", -0.5, 0.5, {-0.5: "-0.5", 0.0: "0", 0.5: "0.5"})
+        dots = points("dots", np.arange(len(offsets)) + 0.5, offsets)
+        yield Chart("Planes, stacked", caption, Axis("tuple", 0, len(offsets), whole=True), across, [dots])
+
+
+def visible_planes(run: Run) -> Planes | None:
+    """The lowest-dimensional family of planes, from the tests or from theory, that the sample itself bears out."""
+    sample = floats(run.evidence.get("sample", []))
+    claims = [result.detail for result in run.results if result.status == "fail" and result.family == "lattice"]
+    claims += run.theory.get("spectral", [])
+    laws = {(tuple(claim["vector"]), int(claim.get("stride") or 1)) for claim in claims if "vector" in claim}
+    for vector, stride in sorted(laws, key=lambda law: (len(law[0]), law[1], sum(map(abs, law[0])), law[0])):
+        few = len(vector) > 1 and 0 < sum(map(abs, vector)) < 10 * _MOST_PLANES
+        if not few or len(sample) - (len(vector) - 1) * stride < _FEWEST_TUPLES:
+            continue
+        tuples = _tuples(sample, len(vector), stride)
+        heights = tuples @ floats(vector)
+        concentration, offset = _circular_mean(heights)
+        levels = np.round(heights - offset)
+        if concentration > 0.95 and np.ptp(levels) < _MOST_PLANES:
+            return Planes([int(entry) for entry in vector], stride, tuples, len(np.unique(levels)))
+    return None
+
+
+def _view(title: str, caption: str, tuples: Floats, normal: Floats) -> Chart:
+    """A true rotation, with `normal` pointing up the page."""
+    up = normal / np.linalg.norm(normal)
+    right = np.cos(2.0 * np.arange(len(up)) + 0.4)  # any direction that lines up with no edge of the cube
+    right -= (right @ up) * up
+    turn = np.column_stack([right / np.linalg.norm(right), up])
+    seen = (tuples - 0.5) @ turn
+    layers = [points("dots", *seen.T)]
+    if len(up) <= 3:
+        layers.insert(0, _cube(turn))
+    reach = 1.03 * max(float(np.nanmax(np.abs([layer.x, layer.y]))) for layer in layers)
+    return Chart(title, caption, Axis("", -reach, reach, {}), Axis("", -reach, reach, {}), layers, square=True)
+
+
+def _cube(turn: Floats) -> Layer:
+    corners = np.array(list(itertools.product((-0.5, 0.5), repeat=len(turn))))
+    lift = np.full(len(turn), np.nan)
+    edges = [(a, b, lift) for a, b in itertools.combinations(corners, 2) if np.count_nonzero(a != b) == 1]
+    return line("outline", *(np.concatenate(edges) @ turn).T)
+
+
+def _tuples(sample: Floats, length: int, stride: int) -> Floats:
+    return np.lib.stride_tricks.sliding_window_view(sample, (length - 1) * stride + 1)[:, ::stride]
+
+
+def _circular_mean(turns: Floats) -> tuple[float, float]:
+    """How tightly the values gather modulo 1, from 0 to 1, and where."""
+    mean = np.exp(2j * np.pi * turns).mean()
+    return float(abs(mean)), float(np.angle(mean) / (2 * np.pi))
+
+
+def _spelled(vector: Sequence[int]) -> str:
+    return f"({', '.join(map(str, vector))})" if len(vector) <= 12 else "the vector that the lattice test found"
+
+
+def _unit(label: str) -> Axis:
+    return Axis(label, 0, 1, {0.0: "0", 0.5: "0.5", 1.0: "1"})

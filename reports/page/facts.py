@@ -1,0 +1,78 @@
+"""The labelled facts that a run's section lists."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from reports.record import Run
+from reports.summary import numbers
+
+
+def key_facts(run: Run) -> dict[str, str]:
+    size = f" ({numbers.byte_size(run.bytes)})" if run.bytes else ""
+    acceptance, power = _mapping(run.sampler.get("acceptance")), _mapping(run.sampler.get("power"))
+    in_theory = f" (theory: {_percent(acceptance['theoretical'])})" if acceptance.get("theoretical") else ""
+    rarest = numbers.as_number(power.get("rarest_event"))
+    return _present(
+        {
+            "Target": run.sampler.get("target"),
+            "Tested": run.values and f"{numbers.amount(run.values)} values{size}",
+            "Range": run.range and " to ".join(map(_bound, run.range)),
+            "Bits in a value": run.bits,
+            "Period": run.generator.get("period"),
+            "Speed": run.generator.get("bytes_per_second") and numbers.speed(run.generator["bytes_per_second"]),
+            "Acceptance": acceptance.get("measured") and _percent(acceptance["measured"]) + in_theory,
+            "Effective bits": run.sampler.get("effective_bits") and numbers.number(run.sampler["effective_bits"]),
+            "Would notice a CDF error of": power.get("cdf_error") and numbers.number(power["cdf_error"]),
+            "Rarest event checked": rarest and f"1 in {numbers.amount(round(1 / max(rarest, 1e-300)))}",
+        }
+    )
+
+
+def provenance(run: Run) -> dict[str, str]:
+    read = {f"Input {str(key).replace('_', ' ')}": _flat(value) for key, value in run.input.items()}
+    return _present(
+        {
+            "Suite": run.suite,
+            "Seed": "none" if run.seed is None else str(run.seed),
+            "Alpha": numbers.number(run.alpha),
+            "Time": numbers.duration(run.seconds),
+            "Stopped": run.stopped,
+            **read,
+            "Reference": run.generator.get("reference"),
+            "Versions": ", ".join(f"{name} {version}" for name, version in run.versions.items()),
+        }
+    )
+
+
+def theory_sentences(run: Run) -> list[str]:
+    summary = run.theory.get("summary")
+    return [str(sentence) for sentence in summary] if isinstance(summary, list) else []
+
+
+def text_tables(run: Run) -> list[Mapping[str, Any]]:
+    tables = run.evidence.get("tables")
+    return [table for table in map(_mapping, tables) if table.get("text")] if isinstance(tables, list) else []
+
+
+def _bound(value: int) -> str:
+    """2147483646 reads better as 2^31 - 2."""
+    value = int(value)
+    short = (1 << value.bit_length()) - value
+    return f"2^{value.bit_length()} - {short}" if value > 10**6 and short < 1000 else f"{value:,}"
+
+
+def _percent(share: Any) -> str:
+    real = numbers.as_number(share)
+    return numbers.ABSENT if real is None else f"{real:.2%}"
+
+
+def _flat(value: Any) -> Any:
+    return ", ".join(map(str, value)) if isinstance(value, list | tuple) else value
+
+
+def _mapping(value: Any) -> Mapping[str, Any]:
+    return value if isinstance(value, Mapping) else {}
+
+
+def _present(facts: dict[str, Any]) -> dict[str, str]:
+    return {label: str(value) for label, value in facts.items() if value}

@@ -1,0 +1,83 @@
+"""What goes on the page, and where: its sections, their anchors and their figures."""
+
+from collections.abc import Callable, Sequence
+
+from reports.figures import results
+from reports.figures.chart import Chart
+from reports.figures.gallery import Gallery, gallery_of
+from reports.page.grids import SamplerRow, families_of, sampler_rows
+from reports.record import Record, Run
+from reports.summary import numbers
+from reports.summary.entries import Entry, best_first, gather
+from reports.summary.meanings import REJECTED, VERDICTS
+
+MOST_ILLUSTRATED = 60  # sections of each subject with figures, which keeps a large campaign's page usable
+
+
+class Outline:
+    """Anchors are made of positions, never of names, which may hold anything."""
+
+    def __init__(self, record: Record, draw: Callable[[Chart], str]) -> None:
+        self.record = record
+        self.generators = best_first(gather(self._runs("generator")))
+        self.streams = best_first(gather(self._runs("streams")))
+        self.samplers = sampler_rows(self._runs("sampler"))
+        self.families = families_of(record.runs)
+        self.looks_for = {family: text for run in record.runs for family, text in run.families.items()}
+        self._draw = draw
+        self._run_numbers = {id(run): number for number, run in enumerate(record.runs, 1)}
+        self._family_numbers = {family: number for number, family in enumerate(self.families, 1)}
+
+    @property
+    def only(self) -> Entry | None:
+        """The entry, if there is just one: the page is then about it, and compares nothing."""
+        entries = [*self.generators, *self.streams, *(entry for row in self.samplers for entry in row.entries.values())]
+        return entries[0] if len(entries) == 1 else None
+
+    @property
+    def scope(self) -> list[str]:
+        """Such as ['26 generators', 'suite quick', 'seed 1']."""
+        subjects = {"generator": len(self.generators), "sampler": len(self.samplers), "stream check": len(self.streams)}
+        phrases = [numbers.counted(count, noun) for noun, count in subjects.items() if count and not self.only]
+        runs = self._runs("generator") or self.record.runs
+        for noun, values in (("suite", [run.suite for run in runs]), ("seed", [run.seed for run in runs])):
+            distinct = [value for value in dict.fromkeys(values) if value not in (None, "")]
+            if distinct:
+                phrases.append(f"{noun} {distinct[0]}" if len(distinct) == 1 else f"{len(distinct)} {noun}s")
+        return phrases
+
+    @property
+    def alphas(self) -> list[float]:
+        return sorted({run.alpha for run in self.record.runs})
+
+    @property
+    def sampler_columns(self) -> list[str]:
+        return list(dict.fromkeys(generator for row in self.samplers for generator in row.entries))
+
+    def by_verdict(self, entries: Sequence[Entry]) -> dict[str, list[Entry]]:
+        groups = {verdict: [entry for entry in entries if entry.verdict == verdict] for verdict in VERDICTS}
+        return {verdict: members for verdict, members in groups.items() if members}
+
+    def columns(self, entries: Sequence[Entry]) -> dict[str, str]:
+        return families_of([run for entry in entries for run in entry.runs])
+
+    def section_anchor(self, item: Entry | SamplerRow) -> str:
+        run = item.runs[0] if isinstance(item, Entry) else item.first.runs[0]
+        return f"source-{self._run_numbers[id(run)]}"
+
+    def run_anchor(self, run: Run, family: str | None = None) -> str:
+        return f"run-{self._run_numbers[id(run)]}" + ("" if family is None else f"-{self._family_numbers[family]}")
+
+    def family_anchor(self, family: str) -> str:
+        return f"test-{self._family_numbers[family]}"
+
+    def gallery(self, run: Run, position: int) -> Gallery | None:
+        return gallery_of(run, self._draw) if position < MOST_ILLUSTRATED else None
+
+    def failure_gallery(self, run: Run, position: int) -> Gallery:
+        """For a sampler on a further generator: only what went wrong."""
+        wanted = run.verdict in REJECTED and position < MOST_ILLUSTRATED
+        return gallery_of(run, self._draw, [results.failed_counts]) if wanted else Gallery()
+
+    def _runs(self, subject: str) -> list[Run]:
+        return [run for run in self.record.runs if run.subject == subject]

@@ -1,0 +1,1 @@
+"""What every kind of report says: runs gathered by source, verdicts explained and numbers in words."""

@@ -1,0 +1,48 @@
+"""What verdicts and statuses mean, and the marks that stand for them where colour cannot."""
+
+from collections.abc import Iterable
+
+from reports.record import Result
+
+VERDICTS = {
+    "pass": "No test found a flaw in the amount of data tested.",
+    "linear": "The values look uniform but obey a hidden linear law, so they can be predicted. "
+    "The finding says whether simulations need care.",
+    "fail": "The values are not independent and uniform, or do not follow the sampler's target. "
+    "Results that rest on them can be wrong.",
+    "inconclusive": "There was too little data for any test.",
+    "error": "The source stopped with an error, so it was not judged.",
+}
+GRADES = {
+    "pass": "no flaw found",
+    "suspect": "unusual, but not enough to reject",
+    "linear": "found a linear law",
+    "fail": "found a flaw in the distribution",
+    "skipped": "skipped",
+}
+MARKS = {
+    "pass": "\N{CHECK MARK}",
+    "suspect": "?",
+    "linear": "\N{BLACK DIAMOND}",
+    "fail": "\N{MULTIPLICATION X}",
+    "skipped": "\N{EN DASH}",
+    "inconclusive": "\N{EN DASH}",
+    "error": "!",
+}
+REJECTED = ("linear", "fail")
+NO_PROOF = "A pass is not proof of randomness, and no proof of cryptographic safety."
+_MILDEST_FIRST = ("skipped", "pass", "suspect", "inconclusive", "error", "linear", "fail")
+
+
+def severity(grade: str) -> int:
+    """Orders verdicts and grades alike."""
+    return _MILDEST_FIRST.index(grade)
+
+
+def grade_of(result: Result) -> str:
+    """A result's status, with a failed test of structure told apart as 'linear', as it is in verdicts."""
+    return "linear" if result.status == "fail" and result.kind == "structure" else result.status
+
+
+def worst_grade(results: Iterable[Result]) -> str:
+    return max(map(grade_of, results), key=severity, default="skipped")
