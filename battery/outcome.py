@@ -35,6 +35,7 @@ class Outcome:
     test: str = ""
     family: str = ""
     kind: Kind = "distribution"
+    conclusive: bool = False  # the rest of the stream can add nothing, as when it has begun to repeat
 
 
 def skipped(reason: str, n: int = 0) -> Outcome:

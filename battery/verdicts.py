@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from battery.errors import InputError
-from battery.outcome import Outcome
+from battery.outcome import Insight, Outcome
 from reports.record import Result, Status, Verdict
 
 DEFAULT_ALPHA = 1e-6
@@ -63,7 +63,12 @@ def _result(outcome: Outcome, log_correction: float, alpha: float) -> Result:
 
 def _findings(failed: list[Outcome]) -> list[str]:
     """One sentence for each family that rejects, the most telling first."""
+
+    def order(outcome: Outcome) -> tuple[int, float | None]:
+        # Laws are all certain, so they keep the suite's order, which puts the plainest view first.
+        return -outcome.insight, outcome.log_p if outcome.insight < Insight.LAW else 0.0
+
     best: dict[str, str] = {}
-    for outcome in sorted(failed, key=lambda outcome: (-outcome.insight, outcome.log_p)):
+    for outcome in sorted(failed, key=order):
         best.setdefault(outcome.family, outcome.finding)
     return list(dict.fromkeys(best.values()))

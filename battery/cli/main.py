@@ -11,6 +11,7 @@ import typer
 import battery
 from battery.cli import commands
 from battery.errors import InputError
+from reports.errors import RecordError
 
 USAGE_ERROR = 2
 
@@ -41,6 +42,6 @@ def main() -> None:
         build_app()(prog_name="rng-battery")
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    except InputError as error:
+    except (InputError, RecordError) as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(USAGE_ERROR)

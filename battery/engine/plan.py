@@ -28,6 +28,12 @@ class Accumulator(Protocol):
         """The evidence so far. May be called at any time, and more than once."""
 
 
+class QuotesValues:
+    """An accumulator whose findings quote values. On `Values`, the engine sets `origin` to what item 0 stands for."""
+
+    origin = 0
+
+
 class Test(Protocol):
     """A frozen dataclass of parameters. The first paragraph of its module's docstring says what flaw it finds."""
 

@@ -71,7 +71,7 @@ class View(ABC):
 
 @dataclass(frozen=True)
 class Values(View):
-    """Every `stride`-th value, whole, as uint64. The stride is a power of two."""
+    """Every `stride`-th value, whole: uint32 up to 32 bits, else uint64. The stride is a power of two."""
 
     stride: int = 1
 
@@ -86,7 +86,7 @@ class Values(View):
         return 1 / self.stride
 
     def extract(self, block: Block) -> np.ndarray:
-        return np.ascontiguousarray(block.values[:: self.stride], np.uint64)
+        return np.ascontiguousarray(block.values[:: self.stride], np.uint32 if block.size <= 2**32 else np.uint64)
 
 
 @dataclass(frozen=True)
@@ -200,6 +200,51 @@ class Packed(View):
 
 
 VALUES, WORDS, HIGH, BITS = Values(), Words(), High(), Packed()
+
+
+@dataclass(frozen=True)
+class Regrouped(View):
+    """A string of bits cut into words of 16, 32 or 64 bits. `new_only` leaves out the source's own words."""
+
+    bits: int
+    of: Packed = BITS
+    new_only: bool = False
+
+    @property
+    def words(self) -> str:
+        return f"{self.of.words} read as {self.bits}-bit words"
+
+    def size(self, source_size: int) -> int | None:
+        if self.new_only and source_size not in {2, 2**8, 2**16, 2**32, 2**64} - {1 << self.bits}:
+            return None
+        return self.of.size(source_size) and 1 << self.bits
+
+    def items_per_value(self, source_size: int) -> float:
+        return self.of.items_per_value(source_size) * 64 / self.bits
+
+    def extract(self, block: Block) -> np.ndarray:
+        return block[self.of].view(f"u{self.bits // 8}")
+
+
+@dataclass(frozen=True)
+class Sieved(View):
+    """The wide words whose top `bits` bits are 0: a thin sample that keeps every repeat of the words in it."""
+
+    bits: int
+
+    @property
+    def words(self) -> str:
+        return f"the words whose top {self.bits} bits are 0"
+
+    def size(self, source_size: int) -> int | None:
+        return WORDS.size(source_size) >> self.bits if uniform_bits(source_size) > 32 else None
+
+    def items_per_value(self, source_size: int) -> float:
+        return WORDS.items_per_value(source_size) / 2**self.bits
+
+    def extract(self, block: Block) -> np.ndarray:
+        words = block[WORDS]
+        return words[np.flatnonzero(words < WORDS.size(block.size) >> self.bits)]
 
 
 def _as_uint64(array: np.ndarray) -> np.ndarray:

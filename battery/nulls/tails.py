@@ -72,6 +72,23 @@ def binomial(count: int, trials: int, chance: float) -> Tails:
     return Tails(0.0, log_mass - math.log1p(-(trials - count) * chance / ((count + 1) * (1 - chance))))
 
 
+def negative_binomial(count: int, mean: float, dispersion: float, tolerance: float = 0.0) -> Tails:
+    """A count whose variance is `dispersion` (above 1) times its mean. `tolerance` is as for `poisson`."""
+    from scipy.special import betainc
+
+    def tail(first: float, second: float, chance: float) -> float:
+        value = float(betainc(first, second, chance))
+        if value > _UNDERFLOWING:
+            return math.log(value)
+        ways = math.lgamma(first + second) - math.lgamma(first + 1) - math.lgamma(second)
+        leading = ways + first * math.log(chance) + second * math.log1p(-chance)
+        return leading - math.log1p(-max(chance, chance * (first + second) / (first + 1)))
+
+    shape = mean / (dispersion - 1)
+    high = tail(count, shape * (1 + tolerance), 1 - 1 / dispersion) if count else 0.0
+    return Tails(tail(shape * (1 - tolerance), count + 1, 1 / dispersion), high)
+
+
 def binomial_masses(trials: int) -> np.ndarray:
     """The chance of each number of ones among `trials` fair bits."""
     from scipy.special import gammaln

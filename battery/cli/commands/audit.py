@@ -1,0 +1,59 @@
+"""`rng-battery audit`."""
+
+from typing import Annotated
+
+import typer
+
+from battery.cli import options
+from battery.cli.reading import with_read_options
+from battery.sources.options import ReadOptions
+
+SOURCE_HELP = "A generator's name, 'lcg(m=256, a=137, c=123)', a file, - for standard input, or file.py:object."
+
+
+@with_read_options()
+def command(
+    source: Annotated[str | None, typer.Argument(metavar="SOURCE", help=SOURCE_HELP, show_default=False)] = None,
+    suite: options.SuiteName = "standard",
+    tests: options.Tests = None,
+    seed: options.Seed = None,
+    alpha: options.Alpha = 1e-6,
+    max_bytes: options.MaxBytes = None,
+    max_time: options.MaxTime = None,
+    threads: options.Threads = None,
+    allow_linear: options.AllowLinear = False,
+    keep_going: Annotated[bool, typer.Option("--keep-going", help="Do not stop `deep` at a rejection.")] = False,
+    verbose: options.Verbose = False,
+    json: options.Json = None,
+    html: options.Html = None,
+    csv: options.Csv = None,
+    *,
+    reading: ReadOptions,
+) -> None:
+    """Test a generator, file or program, and say what is wrong with it.
+
+    Exits with 0 for pass, 1 for fail or linear, 2 for bad usage or input, and 3 for too little data.
+    """
+    from battery.auditing import audit
+    from battery.cli.display import exit_code, progress_bar
+    from battery.cli.outputs import Outputs
+
+    outputs = Outputs(json, html, csv)
+    outputs.check(source)
+    with progress_bar() as progress:
+        run = audit(
+            source,
+            suite,
+            seed=seed,
+            alpha=alpha,
+            tests=tests,
+            max_bytes=max_bytes,
+            max_time=max_time,
+            threads=threads,
+            allow_linear=allow_linear,
+            keep_going=keep_going,
+            progress=progress,
+            **vars(reading),
+        )
+    outputs.deliver(run, verbose)
+    raise typer.Exit(exit_code(run, allow_linear))

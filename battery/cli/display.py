@@ -1,0 +1,124 @@
+"""A run in the terminal: progress while it lasts, then its table, findings and verdict."""
+
+import contextlib
+import math
+import sys
+from collections.abc import Callable, Iterator
+from typing import TextIO
+
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from battery.quantities import format_bytes
+from reports.record import Result, Run
+from reports.text import printable
+
+STYLES = {"pass": "green", "suspect": "yellow", "linear": "yellow", "fail": "bold red", "error": "bold red"}
+_EXIT_CODES = {"pass": 0, "linear": 1, "fail": 1, "error": 2, "inconclusive": 3}
+_MOST_FINDINGS = 8
+_WIDTH_OFF_TERMINAL = 120
+
+
+def exit_code(run: Run, allow_linear: bool = False) -> int:
+    return 0 if allow_linear and run.verdict == "linear" else _EXIT_CODES[run.verdict]
+
+
+def console_for(out: TextIO | None = None) -> Console:
+    """A console on which users' text is never taken for markup."""
+    file = out or sys.stdout
+    return Console(
+        file=file, markup=False, emoji=False, highlight=False, width=None if file.isatty() else _WIDTH_OFF_TERMINAL
+    )
+
+
+@contextlib.contextmanager
+def progress_bar(label: str = "Testing", in_bytes: bool = True) -> Iterator[Callable[[int, int | None], None] | None]:
+    """A function to call with the amount done and the total, or None where standard error is no terminal."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich import progress
+
+    amount = progress.DownloadColumn(binary_units=True) if in_bytes else progress.MofNCompleteColumn()
+    columns = progress.TextColumn("{task.description}", markup=False), progress.BarColumn(), amount
+    with progress.Progress(
+        *columns, progress.TimeElapsedColumn(), console=console_for(sys.stderr), transient=True, redirect_stdout=False
+    ) as bar:
+        task = bar.add_task(printable(label), total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+def show_run(run: Run, out: TextIO | None = None, verbose: bool = False) -> None:
+    console = console_for(out)
+
+    def say(text: str, style: str = "") -> None:
+        console.print(Text(printable(text), style), soft_wrap=True)
+
+    say(_heading(run), "bold")
+    if run.results:
+        console.print(_every_result(run) if verbose else _by_family(run))
+    for table in run.evidence.get("tables", []):
+        for line in ["", table["title"], *table["text"].splitlines()]:
+            say(line)
+    say("")
+    for sentence in [*run.notes, *run.theory.get("summary", [])]:
+        say(sentence, "dim")
+    shown = run.findings if verbose else run.findings[:_MOST_FINDINGS]
+    for finding in shown:
+        say(f"- {finding}")
+    if len(shown) < len(run.findings):
+        say(f"  ({len(run.findings) - len(shown)} more findings with --verbose)", "dim")
+    say(f"Verdict: {run.verdict}", STYLES.get(run.verdict, ""))
+
+
+def _heading(run: Run) -> str:
+    facts = [f"suite {run.suite}"]
+    if run.seed is not None:
+        facts.append(f"seed {run.seed}")
+    facts.append(f"{run.values:,} values" + (f" of {run.bits} bit{'s' * (run.bits > 1)}" if run.bits else ""))
+    if run.bytes:
+        facts.append(format_bytes(run.bytes) + (f" ({run.stopped})" if run.stopped else ""))
+    return f"{run.source}: {', '.join(facts)}, {run.seconds:.1f} s"
+
+
+def _by_family(run: Run) -> Table:
+    families: dict[str, list[Result]] = {}
+    for result in run.results:
+        families.setdefault(result.family, []).append(result)
+    table = _table("family", "tests", "strongest", "p-value", "status")
+    for family, results in families.items():
+        tested = [result for result in results if result.log10_p is not None]
+        worst = min(tested, key=lambda result: result.log10_p or 0.0) if tested else results[0]
+        table.add_row(printable(family), f"{len(tested)}/{len(results)}", printable(worst.test), *_ending(worst))
+    return table
+
+
+def _every_result(run: Run) -> Table:
+    table = _table("test", "n", "statistic", "p-value", "status")
+    for result in run.results:
+        statistic = "" if result.statistic is None else f"{result.statistic:.6g}"
+        table.add_row(printable(result.test), f"{result.n:,}", statistic, *_ending(result))
+    return table
+
+
+def _table(*headers: str) -> Table:
+    table = Table(box=None, pad_edge=False)
+    for header in headers:
+        table.add_column(
+            header, justify="right" if header in ("tests", "n", "statistic", "p-value") else "left", overflow="fold"
+        )
+    return table
+
+
+def _ending(result: Result) -> tuple[str, Text]:
+    if result.log10_p is None:
+        return "", Text(printable(f"skipped. {result.finding}"), "dim")
+    since = f" from {format_bytes(result.first_failed_bytes)}" if result.first_failed_bytes else ""
+    return _p_value(result.log10_p), Text(result.status + since, STYLES[result.status])
+
+
+def _p_value(log10_p: float) -> str:
+    if log10_p > -300:
+        return f"{10**log10_p:.3g}"
+    return f"1e{math.ceil(log10_p)}" if log10_p > -1e12 else "0"

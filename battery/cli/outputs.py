@@ -1,0 +1,49 @@
+"""The files that a command was asked to write."""
+
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+from battery.cli.display import show_run
+from battery.errors import InputError
+from reports.files import check_writable
+from reports.record import Run
+
+
+@dataclass(frozen=True)
+class Outputs:
+    json: str | None = None
+    html: str | None = None
+    csv: str | None = None
+
+    def _wanted(self) -> dict[str, str]:
+        return {form: str(path) for form, path in vars(self).items() if path is not None}
+
+    def check(self, *inputs: str | Path | None) -> None:
+        """Before the run: refuse a file that cannot be written, is named twice or is one of the `inputs`."""
+        taken: dict[object, str] = {Path(each).resolve(): "the input" for each in inputs if _is_file(each) and each}
+        for form, path in self._wanted().items():
+            place = path if path == "-" else Path(path).resolve()
+            if place in taken:
+                raise InputError(f"--{form} {path} would overwrite {taken[place]}. Name another file.")
+            taken[place] = f"the output of --{form}"
+            if path != "-":
+                check_writable(path)
+
+    def deliver(self, run: Run, verbose: bool = False) -> None:
+        """Write the files and show the run, unless standard output is taken by one of them."""
+        wanted = self._wanted()
+        try:
+            for form, path in wanted.items():
+                write = getattr(run, f"to_{form}")
+                sys.stdout.write(write()) if path == "-" else write(path)
+        finally:  # a full disk must not cost the user the verdict too
+            if "-" not in wanted.values():
+                show_run(run, verbose=verbose)
+
+
+def _is_file(name: str | Path | None) -> bool:
+    try:
+        return name is not None and Path(name).is_file()
+    except (OSError, ValueError):
+        return False

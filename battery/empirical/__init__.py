@@ -1,0 +1,1 @@
+"""The tests of randomness, one module each. A module's docstring gives the flaw, statistic, null and reference."""

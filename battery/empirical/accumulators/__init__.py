@@ -1,0 +1,1 @@
+"""Ways of gathering data that several tests share."""

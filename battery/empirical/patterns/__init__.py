@@ -1,0 +1,1 @@
+"""Tests of patterns in time: gaps, runs, hands, orders and walks."""

@@ -1,0 +1,91 @@
+"""Finds streams that stay on one side of the middle, or keep rising, for too long or not long enough.
+
+Statistics: the number of runs above and below the middle; and the lengths of ascending runs, passing over one value
+after each so that they are independent. Nulls: exact binomial; and P(length >= k) = C(size, k) / size^k, which allows
+for ties, with a likelihood-ratio chi-square. From 16 and from about 80 values.
+Reference: Knuth, The Art of Computer Programming 2, section 3.3.2 G and exercise 14.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from battery.empirical.accumulators.tally import Tally, about, span
+from battery.nulls import tails
+from battery.outcome import Kind, Outcome, too_short
+from generators.compiled import kernel
+
+_LEAST = 16
+_LONGEST = 14
+
+
+@dataclass(frozen=True)
+class RunsAboutMiddle:
+    family: ClassVar[str] = "runs"
+    kind: ClassVar[Kind] = "distribution"
+
+    def start(self, size: int) -> "_Crossings":
+        return _Crossings(size)
+
+
+@dataclass(frozen=True)
+class RunsUp:
+    family: ClassVar[str] = "runs"
+    kind: ClassVar[Kind] = "distribution"
+
+    def start(self, size: int) -> "_Ascents":
+        return _Ascents(size)
+
+
+class _Crossings:
+    done = False
+
+    def __init__(self, size: int) -> None:
+        self.size = size
+        self.steps = self.crossings = 0
+
+    def feed(self, items: np.ndarray) -> None:
+        above = items >= self.size // 2
+        if self.size % 2:  # the middle value is on neither side
+            above = above[items != self.size // 2]
+        self.steps += max(0, len(above) - 1)
+        self.crossings += int(np.count_nonzero(above[1:] != above[:-1]))
+
+    def outcomes(self) -> list[Outcome]:
+        if self.steps < _LEAST - 1:
+            return [too_short(_LEAST, self.steps)]
+        log_p = tails.binomial(self.crossings, self.steps, 0.5).two_sided
+        finding = (
+            f"The values cross the middle of the range {self.crossings:,} times where {about(self.steps / 2)} "
+            "would be expected."
+        )
+        return [Outcome(self.steps + 1, self.crossings + 1, log_p, finding, {"expected_runs": self.steps / 2 + 1})]
+
+
+class _Ascents(Tally):
+    subject = "the lengths of ascending runs"
+
+    def __init__(self, size: int) -> None:
+        at_least = np.array([math.comb(size, length) / size**length for length in range(1, min(size, _LONGEST) + 1)])
+        super().__init__(-np.diff(at_least, append=0), 1 + at_least.sum())
+        self.state = np.zeros(2, np.int64)
+
+    def feed(self, items: np.ndarray) -> None:
+        _count_ascents(items, self.state, self.counts)
+
+    def describe(self, first: int, last: int) -> str:
+        return f"ascending runs of length {span(first + 1, last + 1, last == len(self.counts) - 1)}"
+
+
+@kernel
+def _count_ascents(items: np.ndarray, state: np.ndarray, counts: np.ndarray) -> None:
+    length, previous = state[0], state[1]
+    for i in range(len(items)):
+        value = np.int64(items[i])
+        ended = np.int64(value <= previous) & np.int64(length > 0)
+        counts[np.uint64(min(max(length, 1), len(counts)) - 1)] += ended
+        length = (length + 1) & (ended - 1)
+        previous = value
+    state[0], state[1] = length, previous

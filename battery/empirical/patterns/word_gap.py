@@ -1,0 +1,86 @@
+"""Finds 16-bit words that come back too soon or too late, as they do under long-lag recurrences and weak mixing.
+
+Statistic: likelihood-ratio chi-square of the distances back to each word's previous occurrence, in narrow and in
+wide bins. Null: whatever its age, each of the 65,536 words comes next with the same chance, so a bin expects the time
+that words spent at those ages over 65,536. That accounts exactly for the gaps still open at the end, and the
+differences are martingales; chi-square with Williams' correction. From 2^20 words.
+Reference: Knuth's gap test, for all words at once as in Doty-Humphrey's PractRand.
+"""
+
+from dataclasses import dataclass, replace
+from typing import ClassVar
+
+import numpy as np
+
+from battery.empirical.accumulators.tally import fit_outcome, span
+from battery.nulls.cells import fit_expected
+from battery.outcome import Kind, Outcome, too_short
+from generators.compiled import kernel
+
+_WORDS = 2**16
+_SINGLE = 256  # shorter gaps have a bin each
+_WIDTH_BITS = 7
+_LONGEST = 2**20
+_STARTS = np.concatenate([np.arange(1, _SINGLE), np.arange(_SINGLE, _LONGEST + 1, 1 << _WIDTH_BITS)])
+_BIN_OFFSET = np.uint32(_SINGLE - (_SINGLE >> _WIDTH_BITS))
+_WIDE_BINS = np.searchsorted(_STARTS, np.concatenate([[1], 2 ** np.arange(3, 13), np.arange(1, 65) * 2**13]))
+_LEAST = 2**20
+
+
+@dataclass(frozen=True)
+class WordGap:
+    family: ClassVar[str] = "word-gap"
+    kind: ClassVar[Kind] = "distribution"
+
+    def start(self, size: int) -> "_Ages | None":
+        return _Ages() if size == _WORDS else None
+
+
+class _Ages:
+    done = False
+
+    def __init__(self) -> None:
+        self.n = 0
+        self.last_seen = np.full(_WORDS, 2**32 - _LONGEST, np.uint32)  # a word not yet seen is in the last bin
+        self.counts = np.zeros(len(_STARTS) + 1, np.int64)
+
+    def feed(self, items: np.ndarray) -> None:
+        _count_gaps(items, np.uint32(self.n % 2**32), self.last_seen, self.counts)
+        self.n += len(items)
+
+    def outcomes(self) -> list[Outcome]:
+        if self.n < _LEAST:
+            return [too_short(_LEAST, self.n)]
+        observed, expected = self.counts[1:], self._expected()
+        return [
+            _outcome(observed, expected, np.arange(len(_STARTS))),
+            replace(_outcome(observed, expected, _WIDE_BINS), test="coarse"),
+        ]
+
+    def _expected(self) -> np.ndarray:
+        widths = np.diff(_STARTS)
+        ages = np.minimum(np.uint32((self.n - 1) % 2**32) - self.last_seen, _LONGEST)
+        ended = self.counts[1:] + np.bincount(np.searchsorted(_STARTS, ages, "right"), minlength=len(self.counts))[1:]
+        # Every word began in the last bin, and so reached it once without passing through the others.
+        outlived = np.cumsum(ended[::-1])[::-1][1:] - _WORDS
+        exposure = np.maximum(0, outlived * widths + ended[:-1] * (widths + 1) / 2) / _WORDS
+        return np.append(exposure, max(0.0, self.n - exposure.sum()))
+
+
+def _outcome(observed: np.ndarray, expected: np.ndarray, bins: np.ndarray) -> Outcome:
+    fit = fit_expected(np.add.reduceat(observed, bins), np.add.reduceat(expected, bins))
+    if fit is None:  # so few different words that one bin holds nearly all that is expected
+        return too_short(2 * observed.sum(), int(observed.sum()))
+    starts = np.append(_STARTS[bins[fit.first_cell]], 0)
+    distances = span(starts[fit.worst], starts[fit.worst + 1] - 1, starts[fit.worst + 1] == 0)
+    return fit_outcome(fit, "the gaps between repeats", f"words that come back after {distances} places")
+
+
+@kernel
+def _count_gaps(words: np.ndarray, position: np.uint32, last_seen: np.ndarray, counts: np.ndarray) -> None:
+    for i in range(len(words)):
+        now = np.uint32(position + np.uint32(i))
+        gap = np.uint32(now - last_seen[words[i]])
+        last_seen[words[i]] = now
+        wide = np.uint32((min(gap, np.uint32(_LONGEST)) >> np.uint32(_WIDTH_BITS)) + _BIN_OFFSET)
+        counts[min(gap, wide)] += 1

@@ -1,0 +1,1 @@
+"""Tests that find a hidden linear law."""

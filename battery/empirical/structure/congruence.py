@@ -1,0 +1,67 @@
+"""Finds a linear congruential generator that outputs its whole state, and recovers its multiplier, increment and modulus.
+
+The modulus divides d[n] d[n+2] - d[n+1]^2 for the differences d, so a greatest common divisor proposes it.
+Statistic: how many later values the recovered rule predicts. Null: each is right with chance 1/size at most; exact
+binomial. For ranges from 16, from 24 values.
+Reference: Boyar, Inferring sequences produced by pseudo-random number generators, 1989.
+"""
+
+import itertools
+import math
+from dataclasses import dataclass
+from typing import ClassVar
+
+from battery.empirical.accumulators.prefix import Prefix
+from battery.empirical.structure.formulas import modulus_text
+from battery.nulls import tails
+from battery.outcome import Insight, Kind, Outcome, too_short
+
+_FITTED = 16
+_LEAST = 24
+_MOST_ALTERNATIVES = 1024
+
+
+@dataclass(frozen=True)
+class Congruence:
+    family: ClassVar[str] = "lcg-recovery"
+    kind: ClassVar[Kind] = "structure"
+
+    def start(self, size: int) -> "_Recovery | None":
+        return _Recovery(1024, size) if size >= 16 else None
+
+
+class _Recovery(Prefix):
+    def outcomes(self) -> list[Outcome]:
+        if self.count < _LEAST:
+            return [too_short(_LEAST, self.count)]
+        values = [value + self.origin for value in self.items()[-256:].tolist()]
+        rule = _recover(values[:_FITTED])
+        if rule is None:
+            return [Outcome(self.count, 0, 0.0, "")]
+        a, c, m = rule
+        fresh = values[_FITTED - 1 :]
+        hits = sum((a * before + c) % m == after for before, after in itertools.pairwise(fresh))
+        finding = (
+            f"{{view}} come from the linear congruential generator x[n+1] = ({a} x[n] + {c}) mod {modulus_text(m)} "
+            f"(a = {a}, c = {c}, m = {m}), so one value gives away all the rest."
+        )
+        log_p = tails.binomial(hits, len(fresh) - 1, 1 / self.size).high
+        return [Outcome(self.count, hits, log_p, finding, {"a": a, "c": c, "m": m}, Insight.LAW)]
+
+
+def _recover(values: list[int]) -> tuple[int, int, int] | None:
+    differences = [after - before for before, after in itertools.pairwise(values)]
+    common = math.gcd(*differences)
+    if not common:
+        return None
+    steps = [difference // common for difference in differences]
+    reduced = math.gcd(*(x * z - y * y for x, y, z in zip(steps, steps[1:], steps[2:], strict=False)))
+    m = reduced * common
+    usable = [(x, y) for x, y in itertools.pairwise(steps) if math.gcd(x, reduced) == 1]
+    if m <= max(values) or reduced < 2 or not usable:
+        return None
+    least = usable[0][1] * pow(usable[0][0], -1, reduced) % reduced
+    # These multipliers all give the same stream; one that needs no increment is the likeliest original.
+    multipliers = range(least, m, reduced)[:_MOST_ALTERNATIVES]
+    c, a = min(((values[1] - a * values[0]) % m, a) for a in multipliers)
+    return a, c, m

@@ -1,0 +1,143 @@
+"""Finds tuples that lie on parallel planes, as those of congruential, multiply-with-carry and combined generators do.
+
+This is the spectral test from output alone. LLL on a few differences between windows proposes an integer vector h.
+Statistic: on differences of windows that the search never saw, how often h.x falls as near to 0 modulo the range as it
+did in the search. Null: exact binomial however h was found, with Sidak's correction for the dimensions. For ranges
+from 256, from about 200 values.
+Reference: Stern, Secret linear congruential generators are not cryptographically secure, 1987.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from battery.empirical.accumulators.prefix import Prefix
+from battery.empirical.structure.dual_search import as_fractions, find_dual_vector
+from battery.empirical.structure.formulas import centred, modulus_text, sum_text
+from battery.engine.views import bit_width
+from battery.nulls import tails
+from battery.outcome import Insight, Kind, Outcome, too_short
+
+# Dimension, and the number of windows in the lattice.
+SHALLOW = ((2, 3), (3, 4), (4, 4), (6, 6), (8, 8), (16, 12))
+FULL_DEPTH = (*SHALLOW, (32, 16), (48, 20))
+_FEWEST_TRIALS, _MOST_TRIALS = 12, 96
+_CERTAIN = -60.0
+_ALWAYS_TRIED = 8
+_LONGEST_FORMULA = 8
+
+
+@dataclass(frozen=True)
+class Lattice:
+    family: ClassVar[str] = "lattice"
+    kind: ClassVar[Kind] = "structure"
+    shapes: tuple[tuple[int, int], ...] = FULL_DEPTH
+    values: int = 2**16
+
+    def start(self, size: int) -> "_Search | None":
+        return _Search(self.values, size, self.shapes) if size >= 256 else None
+
+
+@dataclass(frozen=True)
+class _Candidate:
+    vector: tuple[int, ...]
+    trials: int
+    hits: int
+    log_p: float
+    sums: list[int]  # h.x on the fresh windows
+
+    @property
+    def length(self) -> float:
+        return math.hypot(*self.vector)
+
+
+class _Search(Prefix):
+    def __init__(self, limit: int, size: int, shapes: tuple[tuple[int, int], ...]) -> None:
+        super().__init__(limit, size)
+        self.shapes = shapes
+
+    def outcomes(self) -> list[Outcome]:
+        modulus = self.occupied_size()
+        shapes = [shape for shape in self.shapes if self.count >= _values_needed(*shape, _FEWEST_TRIALS)]
+        if not shapes:
+            return [too_short(_values_needed(*self.shapes[0], _FEWEST_TRIALS), self.count)]
+        tried: list[_Candidate] = []
+        for dimension, windows in shapes:
+            if dimension <= _ALWAYS_TRIED or all(each.log_p > _CERTAIN for each in tried):
+                tried.append(_try(self.items(), modulus, dimension, windows))
+        strongest = min(tried, key=lambda each: each.log_p)
+        log_p = tails.sidak(strongest.log_p, len(shapes))
+        if log_p > -7:
+            return [Outcome(self.count, strongest.hits, log_p, "", {"dimensions_tried": [t for t, _ in shapes]})]
+        found = [each for each in tried if each.log_p <= max(_CERTAIN, strongest.log_p)]
+        # The worst for its dimension: an ideal lattice of m points has planes m^(-1/t) apart.
+        worst = min(found, key=lambda each: len(each.vector) * math.log(each.length))
+        finding, detail = _report(worst, min(found, key=lambda each: each.length), modulus, self.origin)
+        return [Outcome(self.count, worst.hits, log_p, finding, detail, Insight.LAW)]
+
+
+def _values_needed(dimension: int, windows: int, trials: int) -> int:
+    return 2 * (dimension | 1) * (windows + 2 * trials)
+
+
+def _try(values: np.ndarray, modulus: int, dimension: int, windows: int) -> _Candidate:
+    # An odd step, or differences in a power-of-two LCG would share factors of 2 and show a coarser lattice than it has.
+    step = dimension | 1
+    trials = min(_MOST_TRIALS, (len(values) // (2 * step) - windows) // 2)
+    # The latest values, because seeding often fills a large state from a small LCG.
+    rows = values[-_values_needed(dimension, windows, trials) :].reshape(-1, step)[:, :dimension]
+    searched = as_fractions(rows[: -2 * trials], modulus)
+    differences = searched[::2] - searched[1::2]
+    found = find_dual_vector(differences[:windows], differences[windows:], bit_width(modulus))
+    found *= np.sign(found[np.flatnonzero(found)[-1]])
+    sums = (rows[2 * windows :].astype(object) @ found.astype(object)).tolist()
+    distances = [abs(centred(left - right, modulus)) for left, right in zip(sums[::2], sums[1::2], strict=True)]
+    reach = min(modulus // 4, 2 * sorted(distances[:trials])[trials * 9 // 10])
+    hits = sum(distance <= reach for distance in distances[trials:])
+    unit = math.gcd(modulus, *found.tolist())  # h.x is uniform on the multiples of this
+    chance = (2 * (reach // unit) + 1) * unit / modulus
+    log_p = tails.binomial(hits, trials, chance).high if chance < 1 else 0.0
+    return _Candidate(tuple(np.trim_zeros(found).tolist()), trials, hits, log_p, sums[2 * trials :])
+
+
+def _report(worst: _Candidate, widest: _Candidate, modulus: int, origin: int) -> tuple[str, dict[str, Any]]:
+    vector, spacing = worst.vector, 1 / worst.length
+    first = worst.sums[0]
+    offsets = sorted(centred(each - first, modulus) for each in worst.sums)
+    exact = offsets[0] == offsets[-1]
+    middle = first + offsets[len(offsets) // 2]
+    constant = centred(middle + origin * sum(vector), modulus)
+    planes = max(1, sum(map(abs, vector)) - (exact and middle % modulus == 0))
+    tuples = {1: "values", 2: "pairs", 3: "triples"}.get(len(vector), f"{len(vector)}-tuples")
+    where = f"lie {'on' if exact else 'near'} {planes:,} {'lines' if len(vector) == 2 else 'planes'}"
+    if len(vector) > _LONGEST_FORMULA:
+        law = ""
+    elif exact:
+        law = f": {sum_text(zip(vector, range(len(vector)), strict=True))} = {constant} mod {modulus_text(modulus)}"
+    else:
+        law = f", whose normal is {vector}"
+    finding = f"In {{view}}, {tuples} {where}, {spacing:.2g} apart in the unit cube{law}; {_advice(worst, widest)}."
+    detail = {
+        "vector": list(vector),
+        "dimension": len(vector),
+        "spacing": spacing,
+        "planes": planes,
+        "modulus": modulus,
+        "exact": exact,
+        "trials": worst.trials,
+        "residuals": [round(each % modulus / modulus, 6) for each in worst.sums],
+    }
+    return finding, detail
+
+
+def _advice(worst: _Candidate, widest: _Candidate) -> str:
+    spacing, dimension = 1 / widest.length, len(widest.vector)
+    if spacing < 1e-6:
+        return "that makes the source predictable, but is too fine to disturb most simulations"
+    if 1 / worst.length >= 0.01:
+        return f"that is coarse enough to ruin simulations that use {len(worst.vector)} or more values at a time"
+    if spacing >= 0.01:
+        return f"by {dimension} dimensions the gaps reach {spacing:.2g}, enough to bias simulations"
+    return "the source is predictable, and simulations that resolve such fine detail need care"

@@ -1,0 +1,148 @@
+"""Finds each value being the sum, difference or XOR of two earlier ones, as in lagged Fibonacci, subtract-with-borrow
+and shift-register generators, and reports the lags.
+
+At one position the earlier values are sorted, and each lag looks up the partner that would complete the rule. Sums
+are searched in second differences, which cancel a constant or an added counter, with room for a carry.
+Statistic: how many later values, never seen by the search, obey the rule. Null: exact binomial. For ranges from 256,
+from 128 values.
+Reference: Marsaglia and Zaman, A new class of random number generators, 1991, for the generators that it finds.
+"""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from battery.empirical.accumulators.prefix import Prefix
+from battery.empirical.structure.dual_search import as_fractions
+from battery.empirical.structure.formulas import modulus_text, sum_text
+from battery.nulls import tails
+from battery.outcome import Insight, Kind, Outcome, too_short
+from generators.compiled import kernel
+
+_LEAST = 128
+_CHECKED = 24  # positions at which a proposal must hold before it goes on to confirmation
+_XOR = (0, 0)
+_SIGNS = ((1, 1), (1, -1), (-1, -1))
+_FALSE_LEADS = 2**18
+
+
+@dataclass(frozen=True)
+class SparseRecurrence:
+    family: ClassVar[str] = "recurrence"
+    kind: ClassVar[Kind] = "structure"
+    longest_lag: int
+
+    def start(self, size: int) -> "_Search | None":
+        return _Search(self.longest_lag * 3 // 2, size) if size >= 256 else None
+
+
+class _Search(Prefix):
+    def outcomes(self) -> list[Outcome]:
+        if self.count < _LEAST:
+            return [too_short(_LEAST, self.count)]
+        modulus = self.occupied_size()
+        unit = 2**64 // modulus
+        slack = min(32, max(4, modulus >> 23))
+        fresh = min(1024, self.count // 4)
+        # In a narrow range most lags find some partner by chance, which bounds how many can be tried.
+        longest = min(
+            self.count - fresh - _CHECKED - 2, self.limit * 2 // 3, int((_FALSE_LEADS * modulus / slack) ** 0.5)
+        )
+        values = as_fractions(self.items()[-(longest + fresh + _CHECKED + 2) :], modulus)
+        searches = [(np.diff(values, 2), _SIGNS, np.uint64((slack * unit + 16) % 2**64))] if modulus >= 256 else []
+        if modulus.bit_count() == 1:
+            searches.insert(0, (values[2:] ^ values[1:-1], (_XOR,), np.uint64(0)))
+        for series, patterns, reach in searches:
+            if rule := _propose(series[:-fresh], longest, patterns, reach):
+                hits = int(np.count_nonzero(_residuals(series, *rule)[-fresh:] + reach <= reach + reach))
+                log_p = tails.binomial(hits, fresh, (2 * slack + 1 if reach else 1) / modulus).high
+                finding, detail = _report(values, *rule, modulus, fresh)
+                return [Outcome(self.count, hits, log_p, finding, detail, Insight.LAW)]
+        return [Outcome(self.count, 0, 0.0, "", {"longest_lag": longest})]
+
+
+def _propose(
+    series: np.ndarray, longest: int, patterns: tuple[tuple[int, int], ...], reach: np.uint64
+) -> tuple[tuple[int, int], tuple[int, int]] | None:
+    """Lags and signs of a rule that holds at the last positions of the series."""
+    position = len(series) - _CHECKED
+    earlier = series[position - longest : position][::-1]
+    # The low bits hold the lag, so that one plain sort orders both.
+    lag_bits = np.uint64(longest.bit_length())
+    keys = np.sort(earlier >> lag_bits << lag_bits | np.arange(1, longest + 1, dtype=np.uint64))
+    starts = np.zeros((1 << int(lag_bits)) + 1, np.int32)
+    np.cumsum(np.bincount((keys >> np.uint64(64) - lag_bits).view(np.int64), minlength=len(starts) - 1), out=starts[1:])
+    for signs in patterns:
+        factors = np.array(signs).view(np.uint64)
+        lags = _search(series, position, keys, starts, lag_bits, factors[0], factors[1], reach)
+        if lags[0]:
+            return lags, signs
+    return None
+
+
+def _residuals(series: np.ndarray, lags: tuple[int, int], signs: tuple[int, int]) -> np.ndarray:
+    first, second = (series[max(lags) - lag : -lag] for lag in lags)
+    if signs == _XOR:
+        return series[max(lags) :] ^ first ^ second
+    factors = np.array(signs).view(np.uint64)
+    return series[max(lags) :] - factors[0] * first - factors[1] * second
+
+
+def _report(
+    values: np.ndarray, lags: tuple[int, int], signs: tuple[int, int], modulus: int, fresh: int
+) -> tuple[str, dict]:
+    residuals = _residuals(values, lags, signs)[-fresh:]
+    spread = np.quantile(np.abs((residuals - residuals[0]).view(np.int64) * (modulus / 2**64)), 0.9)
+    offset = abs(int(residuals.view(np.int64)[0])) * modulus / 2**64
+    operation = "xor" if signs == _XOR else "+" if signs[0] == signs[1] else "-"
+    if signs == _XOR:
+        law = f"x[n-{max(lags)}] xor x[n-{min(lags)}]"
+    else:
+        terms = sorted(zip(signs, (-lag for lag in lags), strict=True), key=lambda term: (-term[0], term[1]))
+        law = f"{sum_text(terms)} mod {modulus_text(modulus)}"
+    extra = "an added counter" if spread > 64 else "a constant" if offset > 64 else ""
+    extra = " and ".join(filter(None, [extra, "a carry" if 0.5 < spread <= 64 or 0.5 < offset <= 64 else ""]))
+    finding = (
+        f"{{view}} obey x[n] = {law}{f', apart from {extra}' if extra else ''} (lags {max(lags)} and {min(lags)}): "
+        f"the source is predictable, and simulations that combine values up to {max(lags):,} apart can be biased."
+    )
+    return finding, {"lags": sorted(lags, reverse=True), "operation": operation}
+
+
+@kernel
+def _search(
+    series: np.ndarray,
+    position: int,
+    keys: np.ndarray,
+    starts: np.ndarray,
+    lag_bits: np.uint64,
+    first: np.uint64,
+    second: np.uint64,
+    reach: np.uint64,
+) -> tuple[int, int]:
+    """Lags (r, s) with series[n] = first series[n-r] + second series[n-s] to within `reach`; XOR if `first` is 0."""
+    shift, lag_mask = np.uint64(64) - lag_bits, (np.uint64(1) << lag_bits) - np.uint64(1)
+    budget = 64 * len(keys) + 16 * _FALSE_LEADS  # values that are mostly equal would take quadratic time
+    for r in range(1, len(keys) + 1):
+        known = series[position - r]
+        wanted = (series[position] - first * known) * second if first else series[position] ^ known
+        lowest, highest = (wanted - reach) >> shift, (wanted + reach) >> shift
+        count = starts[highest + np.uint64(1)] - starts[lowest] + (len(keys) if highest < lowest else 0)
+        for step in range(count):
+            index = starts[lowest] + step
+            s = np.int64(keys[index if index < len(keys) else index - len(keys)] & lag_mask)
+            n = position
+            while n < len(series) and s != r:
+                error = series[n] ^ series[n - r] ^ series[n - s]
+                if first:
+                    error = series[n] - first * series[n - r] - second * series[n - s]
+                if error + reach > reach + reach:
+                    break
+                n += 1
+            if n == len(series):
+                return r, s
+            budget -= 1 + n - position
+        if budget < 0:
+            break
+    return 0, 0

@@ -1,0 +1,92 @@
+"""Finds a bit position that is stuck, or is 1 more or less than half of the time.
+
+Statistic: the number of ones in the most lopsided position. Null: exact binomial, with Sidak's correction for the
+positions, which are independent. From 16 words.
+Reference: the monobit test of NIST SP 800-22, section 2.1, taken for each position.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from battery.engine.views import bit_width
+from battery.nulls import tails
+from battery.outcome import Insight, Kind, Outcome, too_short
+from generators.compiled import kernel
+
+_LEAST = 16
+_LOW_BIT_OF_EACH_BYTE = np.uint64(0x0101010101010101)
+_STRETCH = 224  # words whose counts fit in a byte
+
+
+@dataclass(frozen=True)
+class BitFrequency:
+    family: ClassVar[str] = "bit-frequency"
+    kind: ClassVar[Kind] = "distribution"
+
+    def start(self, size: int) -> "_Ones":
+        return _Ones(bit_width(size))
+
+
+class _Ones:
+    done = False
+
+    def __init__(self, width: int) -> None:
+        self.width = width
+        self.n = 0
+        self.ones = np.zeros(64, np.int64)
+
+    def feed(self, items: np.ndarray) -> None:
+        self.n += len(items)
+        if items.nbytes % 8:
+            items = np.append(items, np.uint32(0))
+        _count_ones(items.view(np.uint64), self.ones)
+
+    def outcomes(self) -> list[Outcome]:
+        n = self.n
+        if n < _LEAST:
+            return [too_short(_LEAST, n)]
+        ones = (self.ones if self.width > 32 else self.ones[:32] + self.ones[32:])[: self.width]
+        z = (2 * ones - n) / math.sqrt(n)
+        worst = int(np.argmax(np.abs(z)))
+        log_p = tails.sidak(tails.binomial(int(ones[worst]), n, 0.5).two_sided, self.width)
+        detail = {"bit": worst, "z_by_bit": z.round(3).tolist(), "share_of_ones": (ones / n).round(8).tolist()}
+        if ones[worst] in (0, n):
+            return [Outcome(n, z[worst], log_p, _stuck_bits(ones, n), detail, Insight.CAUSE)]
+        finding = (
+            f"Bit {worst} is 1 in {ones[worst] / n:.4%} of {n:,} values, {abs(z[worst]):.1f} standard errors from half."
+        )
+        return [Outcome(n, z[worst], log_p, finding, detail, Insight.PATTERN)]
+
+
+def _stuck_bits(ones: np.ndarray, n: int) -> str:
+    clauses = [
+        f"{_name_bits(np.flatnonzero(ones == count))} always {value}"
+        for value, count in ((0, 0), (1, n))
+        if (ones == count).any()
+    ]
+    sentence = " and ".join(clauses).capitalize()
+    used = int(np.flatnonzero(ones)[-1]) + 1 if ones.any() else 0
+    if 0 < used < len(ones) and ((ones > 0) & (ones < n)).any():
+        return f"{sentence}: if this is a {used}-bit generator, pass --bits {used}."
+    return f"{sentence}."
+
+
+def _name_bits(bits: np.ndarray) -> str:
+    runs = np.split(bits, np.flatnonzero(np.diff(bits) > 1) + 1)
+    names = ", ".join(f"{run[0]} to {run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs)
+    return f"bit {names} is" if len(bits) == 1 else f"bits {names} are"
+
+
+@kernel
+def _count_ones(words: np.ndarray, ones: np.ndarray) -> None:
+    for first in range(0, len(words), _STRETCH):
+        stretch = words[first : first + _STRETCH]
+        for bit in range(8):
+            sums = np.uint64(0)
+            for i in range(len(stretch)):
+                sums += (stretch[i] >> np.uint64(bit)) & _LOW_BIT_OF_EACH_BYTE
+            for byte in range(8):
+                ones[8 * byte + bit] += np.int64((sums >> np.uint64(8 * byte)) & np.uint64(255))

@@ -1,0 +1,91 @@
+"""Finds long stretches whose number of ones varies wrongly or depends on the stretches before, as under long lags.
+
+Statistic: Good's serial test, as a likelihood ratio, on overlapping pairs and quadruples of the weights of blocks of
+2^8, 2^10, ... 2^26 bits, in four classes. Null: exact binomial chances for the classes; chi-square with Williams'
+correction, and Sidak's for the scales. From about 2,000 words of 64 bits.
+Reference: the HammingIndep test of TestU01, at several scales at once as in Doty-Humphrey's PractRand.
+"""
+
+from dataclasses import dataclass, replace
+from typing import ClassVar
+
+import numpy as np
+
+from battery.empirical.accumulators.tuples import Tuples
+from battery.empirical.weights.classes import CLASS_NAMES, weight_classes
+from battery.nulls import tails
+from battery.outcome import Kind, Outcome, too_short
+from generators.compiled import kernel, popcount
+
+_SCALES = 10
+_DEPTHS = (2, 4)
+
+
+@dataclass(frozen=True)
+class WeightBlocks:
+    family: ClassVar[str] = "hamming-blocks"
+    kind: ClassVar[Kind] = "distribution"
+
+    def start(self, size: int) -> "_Scales":
+        return _Scales()
+
+
+class _Scale:
+    def __init__(self, bits: int) -> None:
+        self.bits = bits
+        self.ends, chances = weight_classes(bits)
+        self.tuples = Tuples(chances, max(_DEPTHS), CLASS_NAMES)
+        self.spare = np.empty(0, np.int32)
+
+    def merge(self, weights: np.ndarray) -> np.ndarray:
+        """Take the weights of blocks a quarter as long, and return those of its own."""
+        if len(self.spare):
+            weights = np.concatenate([self.spare, weights])
+        count = len(weights) // 4
+        self.spare = weights[4 * count :].copy()
+        merged, symbols = np.empty(count, np.int32), np.empty(count, np.uint8)
+        _merge(weights, *self.ends.astype(np.int32), merged, symbols)
+        self.tuples.add(symbols)
+        return merged
+
+
+class _Scales:
+    done = False
+
+    def __init__(self) -> None:
+        self.scales = [_Scale(256 * 4**level) for level in range(_SCALES)]
+
+    def feed(self, items: np.ndarray) -> None:
+        weights = np.empty(len(items), np.int32)
+        _weigh(items, weights)
+        for scale in self.scales:
+            if len(weights):
+                weights = scale.merge(weights)
+
+    def outcomes(self) -> list[Outcome]:
+        every = [
+            (scale.bits, scale.tuples.outcome(depth, f"the Hamming weights of consecutive {scale.bits:,}-bit blocks"))
+            for scale in self.scales
+            for depth in _DEPTHS
+        ]
+        tested = [(outcome.log_p, bits, outcome) for bits, outcome in every if outcome.log_p is not None]
+        if not tested:
+            return [too_short(4 * every[0][1].detail["needs_items"])]
+        log_p, bits, worst = min(tested, key=lambda each: each[0])
+        return [replace(worst, log_p=tails.sidak(log_p, len(tested)), detail={**worst.detail, "block_bits": bits})]
+
+
+@kernel
+def _weigh(words: np.ndarray, weights: np.ndarray) -> None:
+    for i in range(len(words)):
+        weights[i] = popcount(words[i])
+
+
+@kernel
+def _merge(
+    weights: np.ndarray, first: np.int32, second: np.int32, third: np.int32, merged: np.ndarray, symbols: np.ndarray
+) -> None:
+    for i in range(len(merged)):
+        weight = np.int32(weights[4 * i] + weights[4 * i + 1] + weights[4 * i + 2] + weights[4 * i + 3])
+        merged[i] = weight
+        symbols[i] = np.uint8(weight > first) + np.uint8(weight > second) + np.uint8(weight > third)

@@ -1,0 +1,83 @@
+"""Finds a faint pull on a word's number of ones from whether each of the 12 words before it was heavy or light.
+
+Statistic: for every subset of those words, the sum of the next word's excess of ones, signed by the parity of the
+light words in the subset; one Walsh transform gives all 4,095. Null: the sign is known before the word is drawn, so each
+sum is exactly binomial. Subsets of 1, 2, 3 and more words share the false-alarm budget equally. For words of 8 bits or
+more, from 256 words.
+Reference: Blackman and Vigna, A new test for Hamming-weight dependencies, 2022, with two classes in place of three.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from battery.engine.views import bit_width
+from battery.nulls import tails
+from battery.outcome import Insight, Kind, Outcome, too_short
+from generators.compiled import kernel, popcount
+
+_HISTORY = 12
+_MASK = np.uint64(2**_HISTORY - 1)
+_GROUPS = 4
+_LEAST = 256
+
+
+@dataclass(frozen=True)
+class WeightSigns:
+    family: ClassVar[str] = "hamming-signs"
+    kind: ClassVar[Kind] = "distribution"
+
+    def start(self, size: int) -> "_Sums | None":
+        return _Sums(bit_width(size)) if size >= 2**8 else None
+
+
+class _Sums:
+    done = False
+
+    def __init__(self, width: int) -> None:
+        self.width = width
+        self.n = 0
+        self.sums = np.zeros(2**_HISTORY, np.int64)
+        self.history = np.uint64(0)
+
+    def feed(self, items: np.ndarray) -> None:
+        self.history = np.uint64(_add_excesses(items, self.width, self.history, self.sums))
+        self.n += len(items)
+
+    def outcomes(self) -> list[Outcome]:
+        if self.n < _LEAST:
+            return [too_short(_LEAST, self.n)]
+        sums, bits = _walsh(self.sums), self.n * self.width
+        groups = np.minimum(np.bitwise_count(np.arange(len(sums))), _GROUPS)
+        candidates = []
+        for group in range(1, _GROUPS + 1):
+            subsets = np.flatnonzero(groups == group)
+            subset = int(subsets[np.argmax(np.abs(sums[subsets]))])
+            log_p = tails.binomial((bits + int(sums[subset])) // 2, bits, 0.5).two_sided
+            candidates.append((tails.sidak(log_p, len(subsets) * _GROUPS), subset))
+        log_p, subset = min(candidates)
+        lags = [lag + 1 for lag in range(_HISTORY) if subset >> lag & 1]
+        z = sums[subset] / math.sqrt(bits)
+        finding = (
+            f"In {{view}}, the number of ones in a {self.width}-bit word depends on that in the words "
+            f"{', '.join(map(str, lags))} before it ({abs(z):.1f} standard errors)."
+        )
+        return [Outcome(self.n, z, log_p, finding, {"lags": lags}, Insight.PATTERN)]
+
+
+def _walsh(values: np.ndarray) -> np.ndarray:
+    for _ in range(_HISTORY):
+        values = np.concatenate([values[::2] + values[1::2], values[::2] - values[1::2]])
+    return values
+
+
+@kernel
+def _add_excesses(words: np.ndarray, width: int, history: np.uint64, sums: np.ndarray) -> np.uint64:
+    for i in range(len(words)):
+        excess = 2 * np.int64(popcount(words[i])) - width
+        sums[history & _MASK] += excess
+        # The lowest bit breaks ties, so that heavy and light are equally likely.
+        history += history + (np.uint64(2 * excess - np.int64(words[i] & np.uint64(1))) >> np.uint64(63))
+    return history & _MASK

@@ -1,0 +1,70 @@
+"""A suite's row at work on one stream: which blocks it takes, and its outcomes under the row's name."""
+
+import math
+import time
+import zlib
+from dataclasses import replace
+
+from battery.engine.plan import Accumulator, QuotesValues, Row
+from battery.engine.views import Block, Values, word_dtype
+from battery.outcome import Outcome
+
+
+class Lane:
+    def __init__(self, row: Row, accumulator: Accumulator, source_size: int) -> None:
+        self.row = row
+        self.accumulator = accumulator
+        self.source_size = source_size
+        self.done_at: int | None = None  # the length of the stream, in bytes, when it had had enough
+        self.outcomes: list[Outcome] = []
+        self.cpu_seconds = 0.0
+        self._fresh = True
+        # Tests that take one block in several take turns by view, so that a view is still made only once.
+        self._turn = zlib.crc32(repr(row.view).encode())
+
+    @classmethod
+    def open(cls, row: Row, source_size: int, low: int = 0) -> "Lane | None":
+        """None where the row means nothing for a source of this range."""
+        size = row.view.size(source_size)
+        accumulator = row.test.start(size) if size else None
+        if isinstance(accumulator, QuotesValues) and isinstance(row.view, Values):
+            accumulator.origin = low
+        return cls(row, accumulator, source_size) if accumulator else None
+
+    def wants(self, index: int, offset: int) -> bool:
+        """Whether it takes the block with this number, which begins `offset` bytes into the stream."""
+        share = self.row.share
+        if self.done_at is not None or offset < share.start:
+            return False
+        return offset < share.start + share.head or (share.one_in > 0 and (index + self._turn) % share.one_in == 0)
+
+    def feed(self, block: Block, end: int) -> None:
+        if self.done_at is not None:
+            return
+        began = time.thread_time()
+        items = block[self.row.view]
+        if len(items):
+            self.accumulator.feed(items)
+            self._fresh = True
+        if self.accumulator.done:
+            self.done_at = end
+        self.cpu_seconds += time.thread_time() - began
+
+    def evaluate(self) -> None:
+        if self._fresh:
+            began = time.thread_time()
+            self.outcomes = [self._named(outcome) for outcome in self.accumulator.outcomes()]
+            self._fresh = False
+            self.cpu_seconds += time.thread_time() - began
+
+    def _named(self, outcome: Outcome) -> Outcome:
+        row = self.row
+        finding, detail = outcome.finding.replace("{view}", row.view.words), dict(outcome.detail)
+        if "needs_items" in detail:
+            needed = math.ceil(detail.pop("needs_items") / row.view.items_per_value(self.source_size))
+            detail["needs_values"] = needed + row.share.start // word_dtype(self.source_size).itemsize
+            finding = f"Needs about {detail['needs_values']:,} values."
+        if outcome.finding.startswith("{view}"):
+            finding = finding[0].upper() + finding[1:]
+        name = f"{row.name}-{outcome.test}" if outcome.test else row.name
+        return replace(outcome, test=name, family=row.test.family, kind=row.test.kind, finding=finding, detail=detail)

@@ -1,0 +1,156 @@
+"""One pass over a stream: read a block, hand it to every test that wants it, and judge at checkpoints."""
+
+import os
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from battery.engine.evidence import Evidence
+from battery.engine.interrupts import Interrupts
+from battery.engine.lanes import Lane
+from battery.engine.plan import KiB, MiB, Suite
+from battery.engine.scheduler import Scheduler
+from battery.engine.state import Position, RunState
+from battery.engine.views import Block
+from battery.sources.stream import Stream
+from battery.verdicts import DEFAULT_ALPHA, Judgement
+
+# Every stream is cut at the same places, so results cannot depend on how its values arrive.
+FIRST_BLOCK_BYTES = 64 * KiB
+LARGEST_BLOCK_VALUES = 2**19
+BLOCKS_IN_FLIGHT = 8
+FIRST_LOOK_BYTES = 1 * MiB
+# A doubling run looks at most this often: 44 doublings to 2^64 bytes, and once when it ends.
+MOST_LOOKS = 46
+
+
+@dataclass(frozen=True)
+class Settings:
+    """`stop_on` lists the verdicts that end a doubling run. `progress` is given the bytes read and the bytes to read."""
+
+    alpha: float = DEFAULT_ALPHA
+    max_bytes: int | None = None
+    max_time: float | None = None
+    threads: int | None = None
+    stop_on: tuple[str, ...] = ("fail", "linear")
+    progress: Callable[[int, int | None], None] | None = None
+    on_checkpoint: Callable[[RunState], None] | None = None
+
+
+def run_suite(
+    stream: Stream, suite: Suite, settings: Settings, resume: RunState | None = None
+) -> tuple[RunState, Judgement]:
+    """To resume, pass a state that `on_checkpoint` was given, and the stream as it stood at that moment."""
+    lanes = (Lane.open(row, stream.size, stream.low) for row in suite.rows)
+    state = resume or RunState([lane for lane in lanes if lane], Evidence(stream.size))
+    with Scheduler(settings.threads or available_cores()) as scheduler, Interrupts(suite.doubling) as interrupts:
+        return state, _Pass(stream, suite, settings, state, scheduler, interrupts).run()
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class _Pass:
+    def __init__(
+        self,
+        stream: Stream,
+        suite: Suite,
+        settings: Settings,
+        state: RunState,
+        scheduler: Scheduler,
+        interrupts: Interrupts,
+    ) -> None:
+        self.stream, self.suite, self.settings, self.state = stream, suite, settings, state
+        self.scheduler, self.interrupts = scheduler, interrupts
+        self.limit = settings.max_bytes or suite.max_bytes
+        self.width = stream.dtype.itemsize
+        self.buffers = [np.empty(LARGEST_BLOCK_VALUES, stream.dtype) for _ in range(BLOCKS_IN_FLIGHT)]
+        self.recent: list[Position] = []
+        self.began = time.perf_counter()
+        self.earlier_seconds = state.seconds
+
+    def run(self) -> Judgement:
+        self.state.stopped = ""
+        while not self.state.stopped:
+            self.state.stopped = self._advance() or self._checkpoint()
+        self.scheduler.wait()
+        self._forget_unused_blocks()
+        return self._look()
+
+    def _advance(self) -> str:
+        """Read and hand out one block. Returns why to stop, if there is a reason."""
+        state, before = self.state, self.state.position
+        wanted = min(max(before.bytes, FIRST_BLOCK_BYTES) // self.width, LARGEST_BLOCK_VALUES)
+        if self.limit:
+            wanted = min(wanted, self.limit // self.width - before.values)
+        self.scheduler.wait(leaving=BLOCKS_IN_FLIGHT - 1)
+        if self._all_done():
+            return "every test had enough"
+        buffer = self.buffers[before.blocks % BLOCKS_IN_FLIGHT][:wanted]
+        began = time.thread_time()
+        count = self.interrupts.abandoning(partial(self.stream.fill, buffer)) if wanted else 0
+        if count is None:
+            return "interrupted"
+        if before.blocks:  # the first may include compiling
+            state.filling_seconds += time.thread_time() - began
+        if count:
+            self._hand_out(buffer[:count])
+        if count < wanted:
+            return "end of input"
+        if self.limit and state.position.bytes + self.width > self.limit:
+            return "size limit"
+        if self.settings.max_time and time.perf_counter() - self.began >= self.settings.max_time:
+            return "time limit"
+        return ""
+
+    def _hand_out(self, values: np.ndarray) -> None:
+        state, before = self.state, self.state.position
+        block, end = Block(values, self.stream.size), before.bytes + values.nbytes
+        takers = [lane for lane in state.lanes if lane.wants(before.blocks, before.bytes)]
+        self.scheduler.submit((lane, partial(lane.feed, block, end)) for lane in takers)
+        state.evidence.feed(values)
+        state.position = before.after(values)
+        self.recent = [*self.recent[-BLOCKS_IN_FLIGHT:], state.position]
+        if self.settings.progress:
+            self.settings.progress(end, self.limit)
+
+    def _all_done(self) -> bool:
+        return all(lane.done_at is not None for lane in self.state.lanes)
+
+    def _forget_unused_blocks(self) -> None:
+        """How far reading ran ahead of the tests depends on timing, and must not show in the record."""
+        if self._all_done():
+            needed = max((lane.done_at or 0 for lane in self.state.lanes), default=0)
+            self.state.position = next((each for each in self.recent if each.bytes == needed), self.state.position)
+            self.state.stopped = "every test had enough"
+
+    def _checkpoint(self) -> str:
+        """A doubling run is judged at each doubling. Others are only sketched, at every third, for the history."""
+        steps, rest = divmod(self.state.position.bytes, FIRST_LOOK_BYTES)
+        if rest or steps.bit_count() != 1:
+            return ""
+        if not self.suite.doubling and (self.suite.max_bytes is None or steps.bit_length() % 3 != 2):
+            return ""
+        self.scheduler.wait()
+        if self._all_done():
+            return "every test had enough"
+        judgement = self._look()
+        if any(outcome.conclusive for outcome in self.state.outcomes()):
+            return "the stream repeats"
+        if self.suite.doubling and judgement.verdict in self.settings.stop_on:
+            return "rejected"
+        if self.settings.on_checkpoint:
+            self.settings.on_checkpoint(self.state)
+        return ""
+
+    def _look(self) -> Judgement:
+        self.scheduler.submit((lane, lane.evaluate) for lane in self.state.lanes)
+        self.scheduler.wait()
+        self.state.seconds = self.earlier_seconds + time.perf_counter() - self.began
+        return self.state.judge(
+            self.settings.alpha, 1 / MOST_LOOKS if self.suite.doubling else 1.0, self.suite.doubling
+        )

@@ -1,0 +1,68 @@
+"""Finding a suite by name, and choosing tests from it."""
+
+import difflib
+import importlib
+import inspect
+from collections.abc import Iterable
+from dataclasses import replace
+from types import ModuleType
+
+from battery.engine.plan import Row, Suite
+from battery.errors import InputError
+from generators.specs import parse_call
+
+SUITES = {
+    "quick": "Up to 64 MiB, in about a second. The default of `compare`.",
+    "standard": "Up to 1 GiB, in a few seconds. The default of `audit`.",
+    "deep": "Doubles the length until a rejection, --max-bytes, --max-time or Ctrl-C.",
+    "diehard": "Marsaglia's DIEHARD tests and the GCD test, with corrected nulls.",
+    "nist": "The 15 tests of NIST SP 800-22, as in 'nist(sequences=100, length=1000000)'.",
+}
+
+
+def suite_module(name: str) -> ModuleType:
+    if name not in SUITES:
+        raise InputError(f"There is no suite {name!r}.{_nearest(name, SUITES)} The suites are {', '.join(SUITES)}.")
+    return importlib.import_module(f"battery.suites.{name}")
+
+
+def find_suite(spec: str | Suite, tests: str | Iterable[str] | None = None) -> Suite:
+    """The suite that `spec` names, with its parameters, cut down to the named tests or families."""
+    suite = spec if isinstance(spec, Suite) else _build(spec)
+    if tests is None:
+        return suite
+    names = [name.strip() for name in (tests.split(",") if isinstance(tests, str) else tests) if name.strip()]
+    if not names:
+        raise InputError("No test was named. `rng-battery list tests` shows them.")
+    for name in names:
+        if not any(_matches(row, name) for row in suite.rows):
+            known = {each for row in suite.rows for each in (row.name, row.test.family)}
+            raise InputError(
+                f"The suite {suite.name} has no test {name!r}.{_nearest(name, known)} "
+                "`rng-battery list tests` shows them."
+            )
+    return replace(suite, rows=tuple(row for row in suite.rows if any(_matches(row, name) for name in names)))
+
+
+def _matches(row: Row, name: str) -> bool:
+    return name in (row.name, row.test.family)
+
+
+def _build(spec: str) -> Suite:
+    try:
+        name, arguments, keywords = parse_call(spec)
+    except ValueError as error:
+        raise InputError(f"Cannot read the suite {spec!r}: {error}") from None
+    build = suite_module(name).build
+    signature = inspect.signature(build)
+    try:
+        signature.bind(*arguments, **keywords)
+    except TypeError as error:
+        takes = ", ".join(signature.parameters) or "no parameters"
+        raise InputError(f"The suite {name} takes {takes}: {error}.") from None
+    return build(*arguments, **keywords)
+
+
+def _nearest(name: str, known: Iterable[str]) -> str:
+    close = difflib.get_close_matches(name, sorted(known), n=1)
+    return f" Did you mean {close[0]!r}?" if close else ""

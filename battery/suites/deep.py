@@ -1,0 +1,8 @@
+"""Judged at each doubling of the length, with costlier tests joining as it grows."""
+
+from battery.engine.plan import Suite
+from battery.suites.table import DEEP
+
+
+def build() -> Suite:
+    return Suite("deep", DEEP, doubling=True)
