@@ -18,16 +18,12 @@ LARGEST_MODULUS = 2**128
 _ROW = 128
 
 
-def checked_lcg(m: int, a: int, c: int) -> tuple[int, int, int]:
-    m = checked_integer("m", m, 2, LARGEST_MODULUS)
-    return m, checked_integer("a", a, 1) % m, checked_integer("c", c, 0) % m
-
-
 class Lcg(Generator):
     """The seed is the first state. `bits` keeps the top bits of each state: by default all, up to 64."""
 
     def __init__(self, seed: int, m: int, a: int, c: int = 0, bits: int | None = None) -> None:
-        m, a, c = checked_lcg(m, a, c)
+        m = checked_integer("m", m, 2, LARGEST_MODULUS)
+        a, c = checked_integer("a", a, 1) % m, checked_integer("c", c, 0) % m
         width = (m - 1).bit_length()
         bits = min(width, 64) if bits is None else checked_integer("bits", bits, 1, min(width, 64))
         self.start = seed % m

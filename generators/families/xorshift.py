@@ -48,8 +48,13 @@ class Xorshift(Generator):
 
 class Xorshift128Plus(Generator):
     def __init__(self, seed: int, state: Sequence[int] | None = None) -> None:
-        super().__init__(0, 2**64 - 1)
+        super().__init__(0, 2**64 - 1, bits=64, words=2)
         self._state = register_words(seed, state, 2, 64)
+
+    def next_word(self, oldest: int, newest: int) -> int:
+        """The recurrence beneath the sum."""
+        t = (oldest ^ oldest << 23) & self.high
+        return t ^ t >> 18 ^ newest ^ newest >> 5
 
     def _generate(self, out: np.ndarray) -> None:
         _xorshift128_plus(self._state, out)

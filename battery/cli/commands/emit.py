@@ -1,0 +1,66 @@
+"""`rng-battery emit`: a generator's output, for a file or another program."""
+
+import os
+import sys
+from typing import Annotated, Literal
+
+import typer
+
+from battery.errors import InputError
+
+_BLOCK = 1 << 16
+
+Format = Literal["packed", "u8", "u16", "u32", "u64", "f32", "f64", "text", "float", "hex"]
+
+
+def command(
+    name: Annotated[str, typer.Argument(help="A registered generator, 'lcg(m=256, a=137, c=123)', or file.py:object.")],
+    seed: Annotated[str | None, typer.Option(metavar="N", help="The seed.  [default: 1]")] = None,
+    count: Annotated[
+        str | None, typer.Option(metavar="N", help="How many values, such as 1000, 1e9 or 2^30.  [default: no end]")
+    ] = None,
+    format: Annotated[
+        Format,
+        typer.Option(
+            help="packed: only the bits that vary, with no gaps, in 32-bit words (64-bit for a wider generator), as "
+            "dieharder and PractRand expect. u8 to u64: the generator's own integers. f32, f64: floats in [0, 1). "
+            "text, hex, float: one number on each line."
+        ),
+    ] = "packed",
+    byte_order: Annotated[Literal["little", "big"], typer.Option(help="Of the binary formats.")] = "little",
+) -> None:
+    """Write a generator's output to standard output.
+
+    For example: rng-battery emit randu | dieharder -g 200 -a
+    """
+    import generators
+    from battery.verdicts import DEFAULT_SEED
+    from generators.encoding import TEXT_FORMATS, encoder, unused_values_note
+    from generators.errors import checked_integer
+    from generators.specs import parse_integer
+
+    try:
+        generator = generators.create(name, DEFAULT_SEED if seed is None else parse_integer(seed))
+        left = None if count is None else checked_integer("--count", parse_integer(count), 0)
+        encode = encoder(generator, format, byte_order)
+        if format not in TEXT_FORMATS and sys.stdout.isatty():
+            raise InputError("This would write binary data to the terminal. Pipe it, redirect it or use --format text.")
+        if sys.stderr.isatty() and (note := unused_values_note(generator, format)):
+            print(f"Note: {note}", file=sys.stderr)
+        while left is None or left > 0:
+            size = _BLOCK if left is None else min(left, _BLOCK)
+            sys.stdout.buffer.write(encode(size))
+            left = None if left is None else left - size
+        sys.stdout.buffer.flush()
+    except generators.GeneratorError as error:
+        raise InputError(str(error)) from error
+    except BrokenPipeError:
+        _discard_output()  # the reader has had enough, which is how an endless run ends
+    except OSError as error:
+        _discard_output()
+        raise InputError(f"Cannot write the output: {error.strerror}. Send it elsewhere, or lower --count.") from error
+
+
+def _discard_output() -> None:
+    """Or Python would try again at exit to write what is buffered, and complain."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -1,0 +1,1 @@
+"""What a generator's parameters prove about it: its lattice and its period."""
