@@ -64,7 +64,7 @@ class BridgedBitGenerator(np.random.BitGenerator):
         self._callback = ctypes.CFUNCTYPE(None)(refills.__next__)
 
         span, bits = source.high + 1 - source.origin, bits_per_value(source.size)
-        shared[_NEXT], shared[_REFILL] = _END, ctypes.cast(self._callback, ctypes.c_void_p).value
+        shared[_NEXT], shared[_REFILL] = _END, ctypes.cast(self._callback, ctypes.c_void_p).value or 0
         shared[_BITS], shared[_DIVISOR], shared[_SIZE] = bits, source.size >> bits, source.size % 2**64
         shared[_PER_DOUBLE] = 1 if source.size > 2**30 else math.ceil(53 / math.log2(source.size))
         shared[_OFFSET], shared[_SURPLUS] = source.low - source.origin, surplus_bits(span)
