@@ -103,10 +103,11 @@ def fit_transitions(observed: np.ndarray, chances: np.ndarray) -> CellFit | None
 
 
 def _pool(expected: np.ndarray, least: float) -> np.ndarray:
+    least *= 0.99  # cells meant to be equal may fall a hair short
     if expected.min() >= least:
         return np.arange(len(expected))
     running = np.concatenate([[0.0], np.cumsum(expected)])
-    ends = np.searchsorted(running, running + least * (1 - 1e-9)).tolist()
+    ends = np.searchsorted(running, running + least).tolist()
     starts, start = [], 0
     while ends[start] <= len(expected):
         starts.append(start)

@@ -105,9 +105,9 @@ def bonferroni(log_p: float, count: float) -> float:
 
 def sidak(log_p: float, count: float) -> float:
     """The same for independent p-values, or two-sided ones of jointly normal statistics (Sidak's inequality)."""
-    if log_p < -40 or log_p >= 0:
+    if not -600 < log_p < -1e-12:
         return bonferroni(log_p, count)
-    return math.log(-math.expm1(count * math.log(-math.expm1(log_p))))
+    return math.log(-math.expm1(count * math.log1p(-math.exp(log_p))))
 
 
 def smallest(log_ps: Iterable[float]) -> tuple[int, float]:

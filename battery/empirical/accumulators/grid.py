@@ -2,14 +2,14 @@
 
 import functools
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from battery.empirical.accumulators.tally import fit_outcome, occur
 from battery.nulls import tails
 from battery.nulls.cells import fit_counts, least_expected
-from battery.outcome import Insight, Outcome, too_short
+from battery.outcome import Outcome, too_short
 from generators.compiled import kernel
 
 SCALE_BITS = np.uint64(47)
@@ -42,7 +42,6 @@ class Grid:
         self.axis = Axis(size, side)
         self.dimension = dimension
         self.counts = np.zeros(self.axis.cells**dimension, np.int64)
-        self.subject = {1: "values", 2: "pairs", 3: "triples"}.get(dimension, f"{dimension}-tuples")
 
     def feed(self, items: np.ndarray) -> None:
         if self.dimension == 1:
@@ -52,57 +51,62 @@ class Grid:
 
     def outcomes(self) -> list[Outcome]:
         n = int(self.counts.sum())
-        side = min(self.axis.cells, int((n / least_expected(n // 32 + 1) + 0.5) ** (1 / self.dimension)))
-        fine = self._fit(side) if side >= 2 else None
-        if fine is None:
+        affordable = n / least_expected(min(len(self.counts), n // 10 + 1))
+        fine = self._merged(int(affordable ** (1 / self.dimension) + 1e-9))
+        outcome = fine.fit()
+        if outcome is None:
             return [too_short(self.dimension * 12 * 2**self.dimension, n)]
-        outcomes = [fine]
         coarse_side = round(_COARSE_CELLS ** (1 / self.dimension))
-        if side >= 4 * coarse_side and (coarse := self._fit(coarse_side)):
-            outcomes += [replace(coarse, test="coarse"), self._worst_cell(side, n)]
-        return outcomes
+        if len(fine.bounds) <= 4 * coarse_side or not (coarse := self._merged(coarse_side).fit()):
+            return [outcome]
+        return [outcome, replace(coarse, test="coarse"), replace(fine.worst_cell(), test="worst-cell")]
 
-    def _merged(self, side: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Counts and chances on a grid of this side, and the axis cells at which its cells begin."""
-        bounds = np.arange(side + 1) * self.axis.cells // side
-        counts = self.counts.reshape((self.axis.cells,) * self.dimension)
-        for axis in range(self.dimension if side < self.axis.cells else 0):
+    def _merged(self, most: int) -> "_Table":
+        """The counts on a grid of at most this side, with cells as nearly equal as whole cells of the axis allow."""
+        cells = self.axis.cells
+        side = cells // math.ceil(cells / max(1, most)) if cells < 100 * most else max(1, most)
+        bounds = np.arange(side + 1) * cells // side
+        counts = self.counts.reshape((cells,) * self.dimension)
+        for axis in range(self.dimension if side < cells else 0):
             counts = np.add.reduceat(counts, bounds[:-1], axis=axis)
         widths = np.diff(self.axis.edges[bounds]) / self.axis.size
-        return counts.ravel(), functools.reduce(np.multiply.outer, [widths] * self.dimension).ravel(), bounds
+        chances = functools.reduce(np.multiply.outer, [widths] * self.dimension)
+        return _Table(counts.ravel(), chances.ravel(), bounds, self.axis, self.dimension)
 
-    def _describe(self, cell: int, bounds: np.ndarray) -> str:
-        place = np.unravel_index(cell, (len(bounds) - 1,) * self.dimension)
-        return f"{self.subject} in " + " x ".join(self.axis.describe(bounds[i], bounds[i + 1]) for i in place)
 
-    def _fit(self, side: int) -> Outcome | None:
-        counts, chances, bounds = self._merged(side)
-        fit = fit_counts(counts, chances)
+@dataclass(frozen=True)
+class _Table:
+    counts: np.ndarray
+    chances: np.ndarray
+    bounds: np.ndarray  # the axis cells at which its cells begin
+    axis: Axis
+    dimension: int
+
+    @property
+    def subject(self) -> str:
+        return {1: "values", 2: "pairs", 3: "triples"}.get(self.dimension, f"{self.dimension}-tuples")
+
+    def fit(self) -> Outcome | None:
+        fit = fit_counts(self.counts, self.chances)
         if fit is None:
             return None
-        # Pooled cells make no box, so the finding names the worst cell before pooling.
-        expected = chances * counts.sum()
-        cell = int(np.argmax(np.abs(counts - expected) / np.sqrt(expected)))
         outcome = fit_outcome(fit, self.subject, "")
-        return outcome if fit.tails.too_low else replace(outcome, finding=self._finding(cell, counts, expected, bounds))
+        # Pooled cells make no box, so the finding names the worst cell before pooling.
+        return outcome if fit.tails.too_low else replace(outcome, finding=self.worst_cell().finding)
 
-    def _worst_cell(self, side: int, n: int) -> Outcome:
-        counts, chances, bounds = self._merged(side)
-        expected = chances * n
-        excess = np.sqrt(counts + 0.25) - np.sqrt(expected)  # the root evens out the two tails
-        cells = [int(np.argmax(excess)), int(np.argmin(excess))]
-        index, log_p = min(
-            enumerate(tails.binomial(int(counts[cell]), n, chances[cell]).two_sided for cell in cells),
-            key=lambda pair: pair[1],
+    def worst_cell(self) -> Outcome:
+        n = int(self.counts.sum())
+        expected = self.chances * n
+        excess = np.sqrt(self.counts + 0.25) - np.sqrt(expected)  # the root evens out the two tails
+        log_p, cell = min(
+            (tails.binomial(int(self.counts[cell]), n, self.chances[cell]).two_sided, int(cell))
+            for cell in (np.argmax(excess), np.argmin(excess))
         )
-        cell = cells[index]
-        detail = {"count": int(counts[cell]), "expected_count": float(expected[cell]), "cell_count": len(counts)}
-        z = (counts[cell] - expected[cell]) / math.sqrt(expected[cell])
-        finding = self._finding(cell, counts, expected, bounds)
-        return Outcome(n, z, tails.sidak(log_p, len(counts)), finding, detail, Insight.SYMPTOM, "worst-cell")
-
-    def _finding(self, cell: int, counts: np.ndarray, expected: np.ndarray, bounds: np.ndarray) -> str:
-        return f"In {{view}}, scaled to [0, 1), {self._describe(cell, bounds)} {occur(counts[cell], expected[cell])}."
+        place = np.unravel_index(cell, (len(self.bounds) - 1,) * self.dimension)
+        box = " x ".join(self.axis.describe(self.bounds[i], self.bounds[i + 1]) for i in place)
+        finding = f"In {{view}}, scaled to [0, 1), {self.subject} in {box} {occur(self.counts[cell], expected[cell])}."
+        detail = {"expected_count": float(expected[cell]), "cell_count": len(expected)}
+        return Outcome(n, self.counts[cell], tails.sidak(log_p, len(expected)), finding, detail)
 
 
 @kernel
