@@ -63,7 +63,7 @@ def register(
     """Decorate a function of a seed, and of any parameters, to make it the generator `name`.
 
     It yields integers, or arrays of them, for ever; their range is `bits` wide, or `low` to `high`. Or it returns a
-    Generator, a NumPy generator or a `random.Random`, whose range is known.
+    Generator or a NumPy generator, whose range is known.
     """
     if not isinstance(name, str) or not re.fullmatch(r"[A-Za-z_][\w.+-]*", name):
         raise GeneratorError("Give the generator a name of letters, digits and _.+-: @register('my-rng', bits=32).")

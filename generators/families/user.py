@@ -1,7 +1,6 @@
 """Makes a Generator of what a user's registered function gives."""
 
 import itertools
-import random
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
@@ -9,7 +8,7 @@ import numpy as np
 
 from generators.base import Generator
 from generators.errors import GeneratorError
-from generators.families.wrapped import NumpyBits, PythonBits
+from generators.families.wrapped import NumpyBits
 
 
 def adopt(function: Callable[..., Any], seed: int, parameters: dict[str, Any], low: int, high: int | None) -> Generator:
@@ -23,8 +22,6 @@ def adopt(function: Callable[..., Any], seed: int, parameters: dict[str, Any], l
         made = made.bit_generator
     if isinstance(made, np.random.BitGenerator):
         return NumpyBits(made)
-    if isinstance(made, random.Random):
-        return PythonBits(made)
     if isinstance(made, Generator):
         return made
     if not isinstance(made, Iterable):
@@ -73,7 +70,7 @@ class Yielded(Generator):
         return items
 
     def _checked(self, items: list[Any]) -> np.ndarray:
-        self._yields_scalars = not isinstance(items[0], np.ndarray | list | tuple)
+        self._yields_scalars = len(items) > 1 or not isinstance(items[0], np.ndarray | list | tuple)
         block = items if self._yields_scalars else items[0]
         if isinstance(block, np.ndarray) and block.dtype != object:
             block = block.ravel()
@@ -81,7 +78,9 @@ class Yielded(Generator):
         else:
             kinds = set(map(type, block))
         if wrong := [kind for kind in kinds if not issubclass(kind, int | np.integer)]:
-            raise GeneratorError(f"{self.name} yielded {wrong[0].__name__}. It must yield integers or arrays of them.")
+            raise GeneratorError(
+                f"{self.name} yielded {wrong[0].__name__}. It must yield only integers, or only arrays of them."
+            )
         if not len(block):
             raise GeneratorError(f"{self.name} yielded an empty array. Each must hold at least one value.")
         for extreme in (block.min(), block.max()) if isinstance(block, np.ndarray) else (min(block), max(block)):
