@@ -6,22 +6,28 @@ from typing import Any
 
 import numpy as np
 
+from battery.errors import InputError
 from battery.sources.stream import Stream
+from generators import Generator, GeneratorError
 
 
 class GeneratorStream(Stream):
-    def __init__(self, generator: Any) -> None:
+    def __init__(self, generator: Generator) -> None:
         super().__init__(generator.name, generator.low, generator.high, generator.seed)
         self.generator = generator
         self.info["format"] = "generator"
 
     def fill(self, out: np.ndarray) -> int:
-        if np.iinfo(out.dtype).max >= self.high:
-            self.generator.fill(out)
-            if self.low:
-                out -= out.dtype.type(self.low)
-        else:
-            out[:] = self.generator.raw(len(out)) - self.low
+        fits = np.iinfo(out.dtype).max >= self.high
+        values = out if fits else np.empty(len(out), np.uint64)
+        try:
+            self.generator.fill(values)
+        except GeneratorError as error:
+            raise InputError(str(error)) from error.__cause__
+        if self.low:
+            values -= values.dtype.type(self.low)
+        if not fits:
+            out[:] = values
         return len(out)
 
 
@@ -51,16 +57,16 @@ def library_stream(source: object) -> Stream | None:
         # Other libraries' raw output may be narrower than 64 bits; `integers` always fills the word.
         wrapped = np.random.Generator(source)
         return _DrawnStream(name, 64, lambda n: wrapped.integers(0, 2**64, n, dtype=np.uint64))
-    if source is random or (isinstance(source, random.Random) and not replaces_only_random(source)):
+    if source is random or (isinstance(source, random.Random) and not _replaces_only_random(source)):
         standard: Any = source
         name = "random.Random" if source is random else f"{type(source).__module__}.{type(source).__name__}"
-        if source is random or type(source).getrandbits in (random.Random.getrandbits, random.SystemRandom.getrandbits):  # type: ignore[attr-defined]
+        if source is random or type(source) in (random.Random, random.SystemRandom):
             return _DrawnStream(name, 32, lambda n: np.frombuffer(standard.randbytes(4 * n), "<u4"))
         return _DrawnStream(name, 32, lambda n: np.array([standard.getrandbits(32) for _ in range(n)], np.uint32))
     return None
 
 
-def replaces_only_random(source: random.Random) -> bool:
+def _replaces_only_random(source: random.Random) -> bool:
     """Whether it is a subclass whose `getrandbits` would still be the built-in Mersenne Twister's."""
     kind = type(source)
     return kind.random is not random.Random.random and kind.getrandbits is random.Random.getrandbits

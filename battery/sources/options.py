@@ -9,7 +9,7 @@ from typing import Any
 from battery.errors import InputError
 
 RAW_FORMATS = ("u8", "u16", "u32", "u64", "i8", "i16", "i32", "i64", "f32", "f64")
-TEXT_FORMATS = ("text", "hex", "bits", "dieharder", "csv", "tsv")
+TEXT_FORMATS = ("text", "hex", "bits", "digits", "dieharder", "csv", "tsv")
 FORMATS = (*RAW_FORMATS, *TEXT_FORMATS, "npy", "xlsx")
 COMMAND_TIMEOUT = 60.0
 
@@ -96,3 +96,6 @@ def _integer(flag: str, value: Any) -> int:
         return parse_integer(str(value).strip())
     except ValueError:
         raise InputError(f"{flag} takes whole numbers, such as 6 or 2^31-1; got {value!r}.") from None
+
+
+DETECT = ReadOptions()

@@ -8,7 +8,6 @@ import stat
 import sys
 import time
 from abc import ABC, abstractmethod
-from pathlib import Path
 from typing import Any
 
 from battery.errors import InputError
@@ -18,10 +17,7 @@ POLL_SECONDS = 0.2
 
 
 class Channel(ABC):
-    """`finite` says that it is sure to end; `repeatable`, that opening it again gives the same bytes."""
-
-    finite = False
-    repeatable = False
+    """`notes` and `info` gather what was assumed about it, as for a Stream."""
 
     def __init__(self, name: str) -> None:
         self.name = name
@@ -68,8 +64,7 @@ class FileChannel(Channel):
         self._timeout = timeout
         self._closed = False
         mode = os.fstat(file.fileno()).st_mode
-        self.finite = stat.S_ISREG(mode)
-        self._may_stall = not self.finite and os.name == "posix"
+        self._may_stall = not stat.S_ISREG(mode) and os.name == "posix"
         if stat.S_ISFIFO(mode) and sys.platform == "linux":
             import fcntl
 
@@ -113,7 +108,6 @@ class ObjectChannel(Channel):
         super().__init__(name)
         self._file = file
         self._spare = b""
-        self.finite = isinstance(file, io.BytesIO | io.StringIO)
 
     def _receive(self, buffer: memoryview) -> int:
         try:
@@ -127,7 +121,7 @@ class ObjectChannel(Channel):
         return len(data)
 
 
-def open_file(path: Path, timeout: float | None) -> Channel:
+def open_file(path: str, timeout: float | None) -> Channel:
     # Without O_NONBLOCK, opening a named pipe that has no writer would wait past any timeout.
     extra = os.O_NONBLOCK if sys.platform == "linux" else 0
     try:
@@ -136,15 +130,15 @@ def open_file(path: Path, timeout: float | None) -> Channel:
         raise InputError(f"{path} is a folder: name a file in it.") from None
     except (OSError, ValueError) as error:
         raise InputError(f"Cannot open {path}: {getattr(error, 'strerror', None) or error}.") from None
-    channel = FileChannel(str(path), file, timeout)
-    channel.repeatable = channel.finite and not str(path).startswith(("/dev/", "/proc/"))
-    return channel
+    return FileChannel(path, file, timeout)
 
 
 def open_standard_input(timeout: float | None) -> Channel:
     name = "standard input"
     if sys.stdin is None or sys.stdin.closed or sys.stdin.isatty():
-        raise InputError("Nothing is piped to standard input. Pipe data in (./my_rng | rng-battery ...) or name a file.")
+        raise InputError(
+            "Nothing is piped to standard input. Pipe data in (./my_rng | rng-battery ...) or name a file."
+        )
     try:
         return FileChannel(name, io.FileIO(sys.stdin.fileno(), closefd=False), timeout)
     except (OSError, AttributeError):  # replaced by an object, as in notebooks and test runners

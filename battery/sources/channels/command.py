@@ -1,0 +1,104 @@
+"""The output of a program, which never outlives the run."""
+
+import contextlib
+import io
+import os
+import shlex
+import signal
+import subprocess
+import threading
+from collections.abc import Sequence
+from typing import Any, cast
+
+from battery.errors import InputError
+from battery.sources.channels.channel import FileChannel
+from battery.sources.options import COMMAND_TIMEOUT
+
+STDERR_BYTES = 2000  # the end of it that is kept for messages
+GRACE_SECONDS = 1.0
+
+
+class CommandChannel(FileChannel):
+    """Text is run by the shell; a list is the program and its arguments."""
+
+    def __init__(self, command: str | Sequence[str], timeout: float | None) -> None:
+        arguments = command if isinstance(command, str) else [str(word) for word in command]
+        text = arguments if isinstance(arguments, str) else shlex.join(arguments)
+        if not text.strip():
+            raise InputError("--command is empty: give the program to run, as in --command './my_rng --raw'.")
+        self._guard = _start_guard()
+        group: dict[str, Any] = {"process_group": self._guard.pid} if self._guard else {}
+        pipes: dict[str, Any] = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+        try:
+            self._child = subprocess.Popen(arguments, shell=isinstance(arguments, str), bufsize=0, **pipes, **group)
+        except (OSError, ValueError) as error:
+            if self._guard:
+                self._guard.communicate()
+            raise InputError(f"Cannot run `{text}`: {getattr(error, 'strerror', None) or error}.") from None
+        super().__init__(text, cast(io.FileIO, self._child.stdout), timeout or COMMAND_TIMEOUT)
+        self.info["command"] = text
+        self._stderr = b""
+        self._drainer = threading.Thread(target=self._drain, daemon=True)
+        self._drainer.start()
+
+    def _drain(self) -> None:
+        with cast(io.FileIO, self._child.stderr) as stderr:
+            while data := stderr.read(2**16):
+                self._stderr = (self._stderr + data)[-STDERR_BYTES:]
+
+    def _receive(self, buffer: memoryview) -> int:
+        received = super()._receive(buffer)
+        if not received and not self._closed:
+            self._check_exit()
+        return received
+
+    def _check_exit(self) -> None:
+        try:
+            status = self._child.wait(self._timeout)
+        except subprocess.TimeoutExpired:
+            raise InputError(self._stalled()) from None
+        if status and not self._closed:
+            self._drainer.join(GRACE_SECONDS)
+            ending = f"exited with status {status}" if status > 0 else f"was ended by signal {-status}"
+            raise InputError(f"The command `{self.name}` {ending}.{self._shown_stderr()}")
+
+    def _stalled(self) -> str:
+        return (
+            f"The command `{self.name}` wrote nothing for {self._timeout:g} s and was ended. "
+            f"If it is only slow, raise --timeout.{self._shown_stderr()}"
+        )
+
+    def _shown_stderr(self) -> str:
+        from reports.text import printable
+
+        lines = [f"\n  {printable(line)}" for line in self._stderr.decode(errors="replace").strip().splitlines()]
+        return f" Its standard error ends with:{''.join(lines)}" if lines else ""
+
+    def close(self) -> None:
+        if self._closed:
+            return
+        super().close()
+        if self._guard:
+            self._signal_group(self._guard.pid, signal.SIGTERM)
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                self._child.wait(GRACE_SECONDS)
+            self._signal_group(self._guard.pid, signal.SIGKILL)
+            self._guard.communicate()
+        self._child.kill()
+        self._child.wait()
+
+    @staticmethod
+    def _signal_group(group: int, number: int) -> None:
+        with contextlib.suppress(ProcessLookupError, PermissionError):
+            os.killpg(group, number)
+
+
+def _start_guard() -> "subprocess.Popen[bytes] | None":
+    """A shell that leads a new process group and ends it when its pipe from us closes, however we come to stop."""
+    if os.name != "posix":
+        return None
+    script = "trap '' TERM HUP; read line; kill -s KILL 0"
+    quiet = subprocess.DEVNULL
+    return subprocess.Popen(
+        ["/bin/sh", "-c", script], stdin=subprocess.PIPE, stdout=quiet, stderr=quiet, process_group=0
+    )

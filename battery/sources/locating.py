@@ -1,0 +1,150 @@
+"""From whatever the user names to a generator's stream, raw words or numbers."""
+
+import io
+import itertools
+import os
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import generators
+from battery.errors import InputError
+from battery.sources.arrays import python_arrays, read_array
+from battery.sources.channels.channel import Channel, ObjectChannel, open_file, open_standard_input
+from battery.sources.channels.converted import ConvertedChannel
+from battery.sources.formats import Words, read_channel
+from battery.sources.generated import GeneratorStream, library_stream
+from battery.sources.numbers import Numbers, numbered
+from battery.sources.objects import UserSource, guarded, load_object
+from battery.sources.options import ReadOptions
+from battery.sources.stream import Stream
+from battery.verdicts import DEFAULT_SEED
+from generators import registry
+
+Located = Stream | Words | Numbers
+_PYTHON_OBJECT = re.compile(r"(.+\.py):([\w.]*)", re.DOTALL)
+
+
+def locate(source: Any, seed: int | None, options: ReadOptions) -> Located:
+    if options.command is not None:
+        if source is not None:
+            raise InputError("Give either a source or --command, not both.")
+        from battery.sources.channels.command import CommandChannel
+
+        return _read(CommandChannel(options.command, options.timeout), options)
+    if source is None:
+        raise InputError("Name a source: a generator, a file, - for standard input, file.py:object, or --command.")
+    if isinstance(source, os.PathLike):
+        return _read(open_file(os.fsdecode(source), options.timeout), options)
+    if isinstance(source, str):
+        return _locate_text(source, seed, options)
+    return _locate_object(getattr(source, "__qualname__", type(source).__name__), source, seed, options)
+
+
+def _read(channel: Channel, options: ReadOptions) -> Words | Numbers:
+    try:
+        return read_channel(channel, options)
+    except BaseException:
+        channel.close()
+        raise
+
+
+def _locate_text(text: str, seed: int | None, options: ReadOptions) -> Located:
+    if text == "-":
+        return _read(open_standard_input(options.timeout), options)
+    path = os.path.expanduser(text) if "\0" not in text else text
+    is_generator = registry.is_known(text)
+    if is_generator and os.path.exists(path) and not os.path.isdir(path):
+        other = "rename the file" if "(" in text else f"write '{text}()'"
+        raise InputError(f"{text} is both a file here and a generator. For the file, write ./{text}; else {other}.")
+    if not is_generator and os.path.lexists(path):
+        if path.endswith(".py") and options.format is None:
+            raise InputError(f"{text} is Python code. Name an object in it, as {text}:draw, or run it with --command.")
+        return _read(open_file(path, options.timeout), options)
+    if named := _PYTHON_OBJECT.fullmatch(path):
+        return _locate_object(text, load_object(Path(named[1]), named[2]), seed, options)
+    if is_generator or re.fullmatch(r"[\w+-]+\s*(\(.*)?", text, re.DOTALL):
+        return _generator(text, seed, "" if is_generator else " Nor is there a file of that name.")
+    raise InputError(f"There is no file {text!r}.{_nearest_file(path)}")
+
+
+def _nearest_file(path: str) -> str:
+    import difflib
+
+    folder, name = os.path.split(path)
+    try:
+        close = difflib.get_close_matches(name, os.listdir(folder or "."), n=1, cutoff=0.75)
+    except (OSError, ValueError):
+        close = []
+    if close:
+        return f" Did you mean {os.path.join(folder, close[0])!r}?"
+    return " To run a program, use --command." if " " in path.strip() else ""
+
+
+def _generator(spec: str, seed: int | None, remark: str = "") -> Stream:
+    try:
+        return GeneratorStream(generators.create(spec, seed=seed))
+    except generators.GeneratorError as error:
+        raise InputError(f"{error}{remark}") from error.__cause__
+
+
+def _is_ready(source: Any) -> bool:
+    """Whether it is read as it is, without being called or iterated over."""
+    if isinstance(source, type):
+        return False
+    is_data = (
+        hasattr(source, "__array__") or hasattr(source, "read") or isinstance(source, bytes | bytearray | memoryview)
+    )
+    return is_data or isinstance(source, Stream | generators.Generator) or library_stream(source) is not None
+
+
+def _locate_object(name: str, source: Any, seed: int | None, options: ReadOptions) -> Located:
+    if _is_ready(source):
+        located = _locate_ready(source, options)
+        if ".py:" in name:
+            (located.channel if isinstance(located, Words) else located).name = name
+        return located
+    if callable(source) and (registered := registry.name_of(source)):
+        return _generator(registered, seed)
+
+    user = UserSource(name, source, DEFAULT_SEED if seed is None else seed, _is_ready)
+    located = _locate_ready(user.ready, options) if user.ready is not None else _locate_items(name, user.items, options)
+    described = located.channel if isinstance(located, Words) else located
+    described.name = name
+    described.notes[:0] = user.notes
+    if user.seed is not None:
+        described.info["seed"] = user.seed
+    return located
+
+
+def _locate_ready(source: Any, options: ReadOptions) -> Located:
+    if isinstance(source, Stream):
+        return source
+    if isinstance(source, generators.Generator):
+        return GeneratorStream(source)
+    if isinstance(source, bytes | bytearray | memoryview):
+        return _read(ObjectChannel("bytes", io.BytesIO(bytes(source))), options)
+    if hasattr(source, "read"):
+        return _read(ObjectChannel(str(getattr(source, "name", "file object")), source), options)
+    return library_stream(source) or read_array(source, options.column)
+
+
+def _locate_items(name: str, items: Iterator[Any], options: ReadOptions) -> Located:
+    first = list(guarded(name, ([item] for item in itertools.islice(items, 1))))
+    items = itertools.chain(*first, items)
+    if first and isinstance(first[0][0], bytes | bytearray):
+        pieces = guarded(name, _byte_pieces(items))
+        channel = ConvertedChannel(ObjectChannel(name, None), pieces)
+        return _read(
+            channel, options if options.format or options.bits or options.range else replace(options, format="u32")
+        )
+    return Numbers(name, numbered(guarded(name, python_arrays(name, items))), info={"format": "object"})
+
+
+def _byte_pieces(items: Iterator[Any]) -> Iterator[bytes]:
+    for first in items:
+        if not first:
+            return
+        yield b"".join([first, *itertools.islice(items, 2**12 // len(first))])

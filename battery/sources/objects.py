@@ -1,0 +1,157 @@
+"""Numbers from a user's Python: a function, an iterator or a class, given as it is or as file.py:object."""
+
+import contextlib
+import hashlib
+import importlib.util
+import inspect
+import itertools
+import random
+import sys
+import traceback
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+from battery.errors import InputError
+from battery.sources.numbers import BATCH
+from battery.sources.wording import listed
+
+SIZE_NAMES = ("size", "n", "count", "num", "length", "nbytes", "num_bytes", "shape")
+DRAWING_METHODS = (
+    *("next_u64", "next_uint64", "next64", "next_u32", "next_uint32", "next32", "next_int", "next", "raw"),
+    *("random_raw", "__call__", "rand", "random", "next_float", "next_double", "draw", "generate", "uniform"),
+)
+
+
+@contextlib.contextmanager
+def users_code(name: str) -> Iterator[None]:
+    """What it prints stays out of `--json -`, and what it raises becomes one message."""
+    try:
+        with contextlib.redirect_stdout(sys.stderr):
+            yield
+    except InputError:
+        raise
+    except (Exception, SystemExit) as error:
+        frames = traceback.extract_tb(error.__traceback__)
+        theirs = [each for each in frames if not each.filename.startswith(("<", str(Path(__file__).parent)))]
+        where = f" at {theirs[-1].filename}, line {theirs[-1].lineno}" if theirs else ""
+        raise InputError(f"{name} raised {type(error).__name__}{where}: {error}") from error
+
+
+def load_object(path: Path, attribute: str) -> Any:
+    """Under a private module name, so that a user's generators.py or random.py displaces nothing."""
+    private = f"_rng_battery_user_{hashlib.sha256(bytes(path.resolve())).hexdigest()[:12]}"
+    spec = importlib.util.spec_from_file_location(private, path)
+    if spec is None or not path.is_file():
+        raise InputError(f"There is no Python file {path}.")
+    module = sys.modules[private] = importlib.util.module_from_spec(spec)
+    if (folder := str(path.resolve().parent)) not in sys.path:
+        sys.path.append(folder)  # last: it finds its neighbours, and they shadow nothing
+    with users_code(str(path)):
+        exec(compile(path.read_bytes(), path, "exec"), vars(module))
+    found: Any = module
+    for part in attribute.split("."):
+        if not hasattr(found, part):
+            own = [key for key, value in vars(found).items() if key[0] != "_" and not inspect.ismodule(value)]
+            raise InputError(f"{path} has no object {attribute!r}. It defines: {listed(own) or 'nothing'}.")
+        found = getattr(found, part)
+    return found
+
+
+class UserSource:
+    """Follows a class or a factory to what gives values: `ready`, if another reader knows it, or else `items`."""
+
+    def __init__(self, name: str, source: Any, seed: int, is_ready: Callable[[Any], bool]) -> None:
+        self.name = name
+        self.seed: int | None = None  # set if the seed was passed to it
+        self.notes: list[str] = []
+        self.ready: Any = None
+        self.items: Iterator[Any] = iter(())
+        self._seed, self._is_ready = seed, is_ready
+        with users_code(name):
+            self._follow(source)
+
+    def _follow(self, source: Any) -> None:
+        if self._is_ready(source):
+            self.ready = source
+        elif inspect.isclass(source):
+            self._follow(source(**self._arguments(source, sized=False)))
+        elif isinstance(source, Iterable) and not isinstance(source, str | dict | set | frozenset):
+            self.items = iter(source)
+        elif hasattr(source, "__next__"):
+            self.items = _repeated(source.__next__)
+        else:
+            self._follow_call(self._drawing_function(source))
+
+    def _follow_call(self, function: Callable[..., Any]) -> None:
+        arguments = self._arguments(function, sized=not inspect.isgeneratorfunction(function))
+        draw = (lambda: function(*arguments.values())) if _is_positional(function) else lambda: function(**arguments)
+        first = draw()
+        is_data = isinstance(first, int | float | bytes | bytearray | list | tuple) or hasattr(first, "__array__")
+        if not is_data and not hasattr(first, "__float__"):
+            if first is None or isinstance(first, str):
+                raise InputError(f"{self.name} returned {first!r:.60}. It must return numbers, arrays or bytes.")
+            self._follow(first)
+        elif "seed" not in arguments:
+            self.items = itertools.chain([first], _repeated(draw))
+        elif hasattr(first, "__len__"):
+            self.notes.append("It takes a seed, so it was called only once: a second call would repeat the values.")
+            self.items = iter([first])
+        else:
+            raise InputError(f"{self.name} gives one value for a seed. Make it yield one value after another.")
+
+    def _drawing_function(self, source: Any) -> Callable[..., Any]:
+        if inspect.isroutine(source):
+            return source
+        for method in ("random",) if isinstance(source, random.Random) else DRAWING_METHODS:
+            if callable(function := getattr(source, method, None)):
+                self.notes.append(f"Drew values from its method {method}().")
+                return function
+        raise InputError(
+            f"Cannot draw values from {self.name}, of type {type(source).__name__}. Give a name, a path, an array, "
+            "a generator, a function, an iterator, or an object with a method next() or random()."
+        )
+
+    def _arguments(self, function: Callable[..., Any], sized: bool) -> dict[str, Any]:
+        """A seed and a size, for the parameters that are named so."""
+        parameters = _parameters(function)
+        size = next((name for name in parameters if sized and name in SIZE_NAMES), None)
+        arguments: dict[str, Any] = {size: BATCH} if size else {}
+        for name, parameter in parameters.items():
+            needed = parameter.default is parameter.empty
+            if name == "seed" and (needed or not sized or parameter.default is not None):
+                arguments[name] = self.seed = self._seed
+            elif needed and name not in arguments:
+                raise InputError(
+                    f"{self.name} needs the argument {name!r}. Only `seed` and `size` can be passed to it."
+                )
+        if "seed" in arguments and size:
+            arguments[size] = 2**8 * BATCH
+        return arguments
+
+
+def _parameters(function: Callable[..., Any]) -> dict[str, inspect.Parameter]:
+    try:
+        parameters = inspect.signature(function).parameters
+    except ValueError:  # some compiled functions have none to show
+        return {}
+    return {name: each for name, each in parameters.items() if each.kind not in (each.VAR_POSITIONAL, each.VAR_KEYWORD)}
+
+
+def _is_positional(function: Callable[..., Any]) -> bool:
+    return all(each.kind is each.POSITIONAL_ONLY for each in _parameters(function).values())
+
+
+def _repeated(draw: Callable[[], Any]) -> Iterator[Any]:
+    with contextlib.suppress(StopIteration):
+        while True:
+            yield draw()
+
+
+def guarded(name: str, items: Iterator[Any]) -> Iterator[Any]:
+    while True:
+        with users_code(name):
+            item = next(items, None)
+        if item is None:
+            return
+        yield item

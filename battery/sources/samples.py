@@ -1,0 +1,89 @@
+"""Reads a sample of any real numbers, as they were written, for checking against a distribution."""
+
+from collections.abc import Iterator
+from typing import Any, Self
+
+import numpy as np
+
+from battery.errors import InputError
+from battery.sources.formats import Words
+from battery.sources.locating import locate
+from battery.sources.numbers import Numbers, joined
+from battery.sources.options import DETECT, ReadOptions
+from battery.sources.scales.precision import SAMPLE, SINGLE_DIGITS, is_shortest_single, printed_digits
+from battery.sources.stream import Stream
+
+
+class Samples:
+    """Arrays of the values, NaN and infinities included, to be iterated over once.
+
+    Printed floats have `decimals` (as by %.3f) or `significant_digits` (as by %g), unless they were printed in full.
+    """
+
+    def __init__(self, numbers: Numbers) -> None:
+        self.name, self.notes, self.info = numbers.name, numbers.notes, numbers.info
+        self.decimals: int | None = None
+        self.significant_digits: int | None = None
+        self._numbers = numbers
+        head = joined(numbers.head(SAMPLE))
+        self._dtype = head.dtype if head.dtype.kind == "f" else None
+        if numbers.printed and head.dtype.kind == "f":
+            self._read_precision(head)
+
+    def _read_precision(self, head: np.ndarray) -> None:
+        finite = head[np.isfinite(head)]
+        decimals, significant = printed_digits(finite)
+        # Every short decimal is some float32's shortest form, so only long ones tell.
+        is_long = (
+            np.mean(np.array([float(f"{value:.{SINGLE_DIGITS + 1}g}") for value in finite]) != finite) > 0.1
+            if len(finite) >= 100
+            else False
+        )
+        if is_long and (is_shortest_single(finite) or _fits_single(finite, significant)):
+            self._dtype = np.dtype(np.float32)
+            self.notes.append("The values are single-precision floats.")
+        elif decimals is not None:
+            self.decimals = self.info["decimals"] = decimals
+            self.notes.append(f"The values were printed with {decimals} decimals.")
+        elif significant is not None:
+            self.significant_digits = self.info["significant_digits"] = significant
+            self.notes.append(f"The values were printed with {significant} significant digits.")
+
+    def __iter__(self) -> Iterator[np.ndarray]:
+        try:
+            for batch in self._numbers:
+                yield batch.values if self._dtype is None else batch.values.astype(self._dtype, copy=False)
+        finally:
+            self.close()
+
+    def close(self) -> None:
+        self._numbers.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+
+def _fits_single(values: np.ndarray, significant: int | None) -> bool:
+    """Whether they are float32 values printed with 9 digits or more."""
+    error = 5.001 * 10.0 ** -(significant or 16) + 2.0**-52
+    with np.errstate(over="ignore"):
+        return (significant or 16) >= 9 and bool(
+            (np.abs(values.astype(np.float32) - values) <= error * np.abs(values)).all()
+        )
+
+
+def read_samples(source: Any, options: ReadOptions = DETECT) -> Samples:
+    located = locate(source, None, options)
+    if isinstance(located, Stream):
+        raise InputError(f"{located.name} is a generator of uniform integers, not a sample. Use `audit` to test it.")
+    numbers = located.numbers() if isinstance(located, Words) else located
+    try:
+        if isinstance(located, Words) and located.guessed:
+            raise InputError(f"{numbers.name} is raw bytes of unknown type. Name it with --format, such as f64 or i32.")
+        return Samples(numbers)
+    except BaseException:
+        numbers.close()
+        raise

@@ -1,0 +1,63 @@
+"""Infers the range of integers from a sample.
+
+A range that is too wide leaves values that never come, and the tests would blame the source for them. So a usual end
+(0, 2^31-1, 999) is taken only if the sample could well have stopped short of it, and otherwise the sample's own.
+"""
+
+import math
+
+import numpy as np
+
+_USUAL = sorted(
+    {(low, high) for k in range(1, 65) for low, high in ((0, 2**k - 1), (1, 2**k), (-(2 ** (k - 1)), 2 ** (k - 1) - 1))}
+    | {(low, high) for k in range(1, 20) for low, high in ((0, 10**k - 1), (1, 10**k), (10 ** (k - 1), 10**k - 1))},
+    key=lambda ends: (ends[1] - ends[0], ends[0]),
+)
+MOST_STRAYS = 3
+BEYOND_CHANCE = 30  # nats
+
+
+def unseen_allowance(count: int) -> float:
+    """How many of `count` values an end may have been expected to get, and got none.
+
+    It stays under the sampling noise of any test, about sqrt(count), and within what chance gives once in a million.
+    """
+    return min(max(math.sqrt(count) / 2, 3.0), 14.0)
+
+
+def infer_range(values: np.ndarray, complete: bool) -> tuple[int, int]:
+    """`complete` says that no more values follow these."""
+    count, least, most = len(values), int(values.min()), int(values.max())
+    if least == most:
+        return next((low, high) for low, high in _USUAL if low <= least <= high and (low == 0 or least < 0))
+    seen = most - least + 1
+    slack = seen * unseen_allowance(count) / count
+    for low, high in _USUAL:
+        if 0 <= least - low <= slack and 0 <= high - most <= slack and high < 2**64:
+            return low, high
+    # A complete sample is widened by the gap expected at each end. One that goes on is kept inside the true range,
+    # where it is exactly uniform, and without the two values that would always sit on its very ends.
+    gap = (seen - 1) // (count - 1) if count > 1 else 0
+    margin = gap if complete else -min(gap, 1)
+    low = 0 if 0 <= least <= slack else max(least - margin, -(2**63) if least < 0 else 0)
+    return low, min(most + margin, 2**63 - 1 if low < 0 else 2**64 - 1)
+
+
+def range_without_strays(values: np.ndarray) -> tuple[int, int] | None:
+    """If a few values lie far beyond all others, and those fill a range evenly, that range."""
+    count = len(values)
+    if count < 10 * MOST_STRAYS:
+        return None
+    ordered = np.sort(values)
+    whole = int(ordered[-1]) - int(ordered[0]) + 1
+    for strays in range(1, MOST_STRAYS + 1):
+        for below in range(strays + 1):
+            rest = ordered[below : count - strays + below]
+            least, most = int(rest[0]), int(rest[-1])
+            if least == most or len(rest) * math.log(whole / (most - least + 1)) < BEYOND_CHANCE + 3 * strays:
+                continue
+            # Evenly: the mean distance from the middle is a quarter of the span, and less for any hump or tail.
+            offsets = (rest.astype(np.float64) - least) / (most - least)
+            if abs(offsets.mean() - 0.5) < 0.15 and np.abs(offsets - 0.5).mean() > 0.21:
+                return least, most
+    return None

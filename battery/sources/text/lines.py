@@ -1,0 +1,98 @@
+"""The first lines of a text, from which its layout is worked out."""
+
+import itertools
+import re
+from dataclasses import dataclass
+from typing import TypeVar
+
+from battery.errors import InputError
+from battery.sources.channels.channel import Channel
+from battery.sources.text.encoding import decoded
+from battery.sources.text.splitting import Splitter
+from battery.sources.text.tokens import cleaned
+from battery.sources.wording import quoted
+
+LONGEST_ROW = 2**20
+MOST_HEADER_LINES = 1000
+FIRST_LOOK = 2**16
+BODY_ROWS = 200
+MOST_CELLS = 50_000
+_QUOTED_OR_COMMENT = re.compile(rb'(?<![^\s,;|])("[^"]*+(?:""[^"]*+)*+")|(?<!\S)#[^\r\n]*')
+_Line = TypeVar("_Line")
+
+
+@dataclass(frozen=True)
+class Row:
+    line: int
+    cells: list[str]
+
+    def __getitem__(self, column: int) -> str:
+        return self.cells[column] if column < len(self.cells) else ""
+
+
+class Sample:
+    """At most LONGEST_ROW bytes, in whole lines unless one is `endless`."""
+
+    def __init__(self, channel: Channel) -> None:
+        self.name = channel.name
+        for size in (FIRST_LOOK, LONGEST_ROW):
+            text = channel.peek(size)
+            self.complete = len(text) < size
+            if self.complete or len(re.findall(rb"(?m)^[^#%/\n]*\d", text)) >= BODY_ROWS:
+                break
+        self._lines = text.splitlines(keepends=True)
+        self.endless = not self.complete and len(self._lines[-1]) > size // 2
+        if self.endless:
+            self._lines[-1] = re.sub(rb"[\s,;][^\s,;]*\Z", b"", self._lines[-1][: FIRST_LOOK // 4])
+        elif not self.complete:
+            self._lines.pop()
+        self._offsets = [0, *itertools.accumulate(map(len, self._lines))]
+
+    def offset(self, line: int) -> int:
+        return self._offsets[min(line - 1, len(self._lines))]
+
+    def text(self, line: int) -> str:
+        return decoded(self._lines[line - 1]).strip() if line <= len(self._lines) else ""
+
+    def column_after(self, line: int, pattern: bytes) -> int:
+        match = re.search(pattern, self._lines[line - 1])
+        return match.end() if match else 0
+
+    def unquoted_lines(self) -> list[str]:
+        """The first lines that are neither blank nor comments, with their quoted cells emptied."""
+        text = _QUOTED_OR_COMMENT.sub(lambda found: b'""' if found[1] else b"", b"".join(self._lines))
+        lines = (decoded(line).strip() for line in text.splitlines())
+        kept = (line for line in lines if line.strip(",;|") and not line.startswith(("%", "//")))
+        return list(itertools.islice(kept, 2 * MOST_HEADER_LINES))
+
+    def rows(self, delimiter: str | None, commas: bool = True) -> list[Row]:
+        """The first rows that are neither blank nor comments, cut as the reader would cut them."""
+        tokens = Splitter(delimiter, commas=commas).split(b"".join(self._lines), last=True)
+        rows: list[Row] = []
+        for line, indices in itertools.groupby(range(min(len(tokens), MOST_CELLS)), tokens.lines.item):
+            cells = [cleaned(decoded(tokens[index])) for index in indices]
+            while cells and not cells[-1]:
+                cells.pop()
+            if cells:
+                rows.append(Row(line, cells))
+            if len(rows) == 2 * MOST_HEADER_LINES:
+                break
+        if len(tokens) > MOST_CELLS and 1 < len(rows) < 2 * MOST_HEADER_LINES:
+            rows.pop()
+        return rows
+
+    def no_numbers(self) -> InputError:
+        rows = self.rows("")
+        if not rows and self.complete:
+            return InputError(f"{self.name} holds no values: it has only blank lines and comments.")
+        row = body_of(rows)[0] if rows else None
+        seen = f"; line {row.line} reads {quoted(self.text(row.line))}" if row else ""
+        limit = "" if self.complete else f" within {MOST_HEADER_LINES:,} lines and {LONGEST_ROW >> 20} MiB of its start"
+        return InputError(
+            f"{self.name} has no column or list of numbers{limit}{seen}. For raw bytes, pass --format u8."
+        )
+
+
+def body_of(rows: list[_Line]) -> list[_Line]:
+    """Rows that lie past any title and header."""
+    return rows[len(rows) // 2 :][:BODY_ROWS]
