@@ -1,39 +1,123 @@
-"""`compare`: many sources through one suite, to a record and a report."""
+"""`compare`: many sources and seeds through one suite, to a record and a report."""
 
+import logging
+import numbers
+import os
 from collections.abc import Callable, Iterable
+from contextlib import closing
 from typing import Any
 
-from battery.auditing import audit
-from battery.sources.opening import open_stream
+from battery.auditing import make_settings
+from battery.campaign import planning
+from battery.campaign.dispatching import dispatch
+from battery.campaign.folder import REPORT_FILES, CampaignFolder
+from battery.campaign.jobs import Job, Origin, Terms
+from battery.engine.running import available_cores
+from battery.errors import InputError
 from battery.sources.options import ReadOptions
-from battery.verdicts import DEFAULT_ALPHA
-from generators import registry
-from reports.files import FilePath, make_folder
-from reports.record import Record
+from battery.suites.catalogue import find_suite
+from battery.verdicts import DEFAULT_ALPHA, DEFAULT_SEED
+from reports.errors import RecordError
+from reports.files import FilePath
+from reports.record import Record, Run
+
+MOST_SEEDS = 100_000
 
 
 def compare(
-    sources: Iterable[Any] | None = None,
+    sources: Any = None,
     suite: str = "quick",
     *,
     seed: int | None = None,
+    seeds: int = 1,
     alpha: float = DEFAULT_ALPHA,
+    tests: str | Iterable[str] | None = None,
+    max_bytes: int | str | None = None,
+    max_time: float | str | None = None,
+    allow_linear: bool = False,
+    keep_going: bool = False,
+    samplers: bool | None = None,
     out: FilePath | None = None,
+    fresh: bool = False,
+    threads: int | None = None,
+    scheduler: str | None = None,
     progress: Callable[[int, int | None], None] | None = None,
+    notify: Callable[[str], None] = logging.getLogger("battery").info,
     **read_options: Any,
 ) -> Record:
-    """Audit each source, or every registered generator that needs no parameters."""
-    listed = list(sources or (name for name, entry in registry.entries().items() if not entry.family))
-    for source in listed:
-        if isinstance(source, str) and source != "-":
-            open_stream(source, seed, ReadOptions(**read_options)).close()
-    if out is not None:
-        make_folder(out)
-    record = Record([])
-    for source in listed:
-        record.runs.append(audit(source, suite, seed=seed, alpha=alpha, **read_options))
-        if progress:
-            progress(len(record.runs), len(listed))
-    if out is not None:
-        record.write_report(out)
+    """Audit several sources alike, each on `seeds` consecutive seeds from `seed`.
+
+    `sources` is a list of whatever `audit` takes, or a dict that names them. Left out, it is every registered generator
+    that needs no parameters, and the table of samplers is added unless `samplers` is False. A source that crashes gives
+    a run with the verdict "error". `alpha` holds for each run.
+
+    With `out`, the report is written to that folder and each run is saved there as it finishes: the same call resumes,
+    unless `fresh` is set. `scheduler` is the address of a Dask scheduler, or "local". `progress` is called with the
+    runs finished and the runs in all, and `notify` with sentences on what was reused or has changed. The other keywords
+    are those of `audit`.
+
+    >>> [run.verdict for run in compare(["randu", "pcg64"]).runs]
+    ['fail', 'pass']
+    """
+    reading = ReadOptions(**read_options)
+    checked = make_settings(alpha, max_bytes, max_time, threads)
+    names = tests if tests is None or isinstance(tests, str) else ",".join(tests)
+    terms = Terms(suite, alpha, names, checked.max_bytes, checked.max_time, allow_linear, keep_going)
+    doubling = _check_suite(terms)
+    seed_range = _seed_range(seed, seeds)
+    named = planning.labelled(sources)
+    by_default = not named and reading.command is None
+    if by_default and sources is not None:
+        raise InputError("The list of sources is empty. Leave it out to compare every registered generator.")
+    jobs = planning.plan(planning.default_sources() if by_default else named, terms, seed_range, reading)
+    if seeds > 1 and (unseeded := [job.label or job.name for job in jobs if job.seed is None]):
+        notify(f"Run only once, for want of a seed: {', '.join(unseeded)}.")
+
+    folder = None if out is None else _open_folder(out, jobs, notify)
+    runs: dict[Job, Run] = folder.begin(jobs, terms, reading, fresh) if folder else {}
+    left = [job for job in jobs if job not in runs]
+    checkpoints = folder.checkpoints([job for job in left if not job.sampler]) if folder and doubling else {}
+    show = progress or (lambda done, total: None)
+    show(len(runs), len(jobs))
+    try:
+        with closing(dispatch(left, checkpoints, threads or available_cores(), scheduler, notify)) as finished:
+            for job, run in finished:
+                if folder:
+                    folder.save(job, run)
+                runs[job] = run
+                show(len(runs), len(jobs))
+        record = Record([runs[job] for job in jobs])
+        if folder:
+            folder.finish(jobs, record)
+    except (InputError, RecordError, KeyboardInterrupt):
+        if folder:
+            notify(f"Stopped with {len(runs)} of {len(jobs)} runs finished. The same command resumes.")
+        raise
     return record
+
+
+def _check_suite(terms: Terms) -> bool:
+    """Returns whether the suite doubles its length, and so has checkpoints."""
+    if not isinstance(terms.suite, str):
+        raise InputError("compare takes a suite by its name, such as 'quick' or 'nist(sequences=100)'.")
+    suite = find_suite(terms.suite, terms.tests)
+    if suite.doubling and not (terms.max_bytes or terms.max_time):
+        raise InputError(f"The suite {suite.name} never ends on a sound source. Give --max-bytes or --max-time.")
+    return suite.doubling
+
+
+def _seed_range(seed: int | None, count: int) -> range:
+    first = DEFAULT_SEED if seed is None else seed
+    if not isinstance(first, numbers.Integral) or first < 0:
+        raise InputError(f"--seed is a whole number from 0; got {seed!r}.")
+    if not isinstance(count, numbers.Integral) or not 1 <= count <= MOST_SEEDS:
+        raise InputError(f"--seeds is how many seeds each source gets, from 1 to {MOST_SEEDS:,}; got {count!r}.")
+    return range(first, first + count)
+
+
+def _open_folder(out: FilePath, jobs: list[Job], notify: Callable[[str], None]) -> CampaignFolder:
+    written = {os.path.realpath(os.path.join(out, name)) for name in REPORT_FILES}
+    for job in jobs:
+        if job.origin is Origin.FILE and os.path.realpath(os.path.expanduser(job.source)) in written:
+            raise InputError(f"The report would overwrite the source {job.name}. Choose another --out.")
+    return CampaignFolder(out, notify)

@@ -1,0 +1,111 @@
+"""Runs on Dask distributed. An order is a few hundred bytes; the worker makes the values itself."""
+
+import contextlib
+import logging
+import os
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future
+from dataclasses import replace
+from typing import Any
+
+from battery.campaign import fingerprints
+from battery.campaign.isolation import perform_safely
+from battery.campaign.jobs import Origin
+from battery.campaign.performing import Abandoned, Halt, Order, RunDocument
+from battery.errors import InputError
+from reports.errors import RecordError
+
+CONNECT_SECONDS = 10
+
+
+class Cluster:
+    def __init__(self, client: Any) -> None:
+        self._executor = client.get_executor(pure=False)
+
+    def submit(self, order: Order) -> Future:
+        return self._executor.submit(_work, order, fingerprints.build())
+
+    def result(self, order: Order, future: Future) -> RunDocument | None:
+        """None if the worker does not have the source."""
+        from distributed import KilledWorker
+
+        try:
+            return future.result()
+        except KilledWorker:
+            return order.job.error_run("Each worker that took this run died, perhaps for lack of memory.").to_dict()
+        except (InputError, RecordError):
+            raise
+        except Exception as error:
+            raise InputError(
+                f"The cluster gave no result ({error!r}). Check that the scheduler is still up, and that it and every "
+                "worker have this release of rng-battery."
+            ) from error
+
+
+@contextlib.contextmanager
+def connect(address: str, workers: int, notify: Callable[[str], None]) -> Iterator[Cluster]:
+    """`address` is a scheduler's, or "local" to start one with this many workers."""
+    try:
+        import distributed
+    except ImportError:
+        raise InputError("--scheduler needs Dask: pip install 'rng-battery[cluster]'.") from None
+    with contextlib.ExitStack() as stack:
+        try:
+            target = stack.enter_context(_local_cluster(workers)) if address == "local" else address
+            client = stack.enter_context(distributed.Client(target, timeout=CONNECT_SECONDS, set_as_default=False))
+        except (OSError, ValueError, RuntimeError) as error:
+            raise InputError(
+                f"Cannot reach a scheduler at {address!r}: {error}. Give the address that `dask scheduler` printed, "
+                "as tcp://HOST:PORT, or `local`."
+            ) from error
+        if not client.nthreads():
+            notify(f"The scheduler has no workers yet. Waiting for `dask worker {address}`.")
+        yield Cluster(client)
+
+
+def _local_cluster(workers: int) -> Any:
+    from distributed import LocalCluster
+
+    return LocalCluster(
+        host="127.0.0.1",
+        n_workers=workers,
+        threads_per_worker=1,
+        memory_limit=None,
+        silence_logs=logging.CRITICAL,
+        dashboard_address=None,
+        # Without a dashboard the scheduler still serves HTTP, by default on a fixed port.
+        scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+    )
+
+
+def _work(order: Order, build: dict[str, str]) -> RunDocument | None:
+    if differing := [name for name, version in fingerprints.build().items() if build.get(name) != version]:
+        versions = ", ".join(f"{name} {fingerprints.build()[name]}, not {build.get(name)}" for name in differing)
+        raise InputError(f"A worker has {versions}, so its results could differ. Install the same on every machine.")
+    job = order.job
+    if job.origin is Origin.CODE and fingerprints.of_code(job.source, order.working_folder) != job.fingerprint:
+        return None
+    if not os.path.isdir(order.working_folder):
+        order = replace(order, working_folder="")
+    if order.checkpoint and not os.access(order.checkpoint.path.parent, os.W_OK):
+        order = replace(order, checkpoint=None)
+    try:
+        return perform_safely(order, _TaskHalt())
+    except Abandoned:
+        raise InputError("A worker abandoned a run that had been cancelled.") from None
+
+
+class _TaskHalt(Halt):
+    """Dask cannot stop a task that has begun, and an unwanted run might hold its worker for hours."""
+
+    def __init__(self) -> None:
+        from distributed import get_worker
+
+        super().__init__()
+        self._worker = get_worker()
+        self._key = self._worker.get_current_task()
+
+    def check(self, *_progress: object) -> None:
+        task = self._worker.state.tasks.get(self._key)
+        if task is None or task.state == "cancelled":
+            raise Abandoned

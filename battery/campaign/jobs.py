@@ -1,0 +1,107 @@
+"""One run of a campaign, described in full before it starts."""
+
+import hashlib
+import json
+import shlex
+import uuid
+from dataclasses import asdict, dataclass, field
+from enum import Enum
+from functools import cached_property
+from typing import Any
+
+from battery import provenance
+from battery.sources.options import ReadOptions
+from battery.verdicts import DEFAULT_ALPHA
+from reports.record import Run
+from reports.storage.writing import plain
+
+_ONCE = "once-"
+
+
+def unknown_fingerprint() -> str:
+    """For values that may differ next time: it matches no saved run."""
+    return _ONCE + uuid.uuid4().hex
+
+
+class Origin(Enum):
+    """Where values come from, which decides where a run may take place and for how long its result holds."""
+
+    BUILT_IN = "built-in"  # one of our generators, or a sampler on one
+    FILE = "file"
+    CODE = "code"  # a user's file.py:object or installed generator, which another process can load
+    OBJECT = "object"  # lives in this process only
+    PIPE = "pipe"  # standard input, a device or a command
+
+
+@dataclass(frozen=True)
+class Terms:
+    """The settings that a run's results depend on, named as the flags of `audit` are."""
+
+    suite: str
+    alpha: float = DEFAULT_ALPHA
+    tests: str | None = None
+    max_bytes: int | None = None
+    max_time: float | None = None
+    allow_linear: bool = False
+    keep_going: bool = False
+
+    def flags(self) -> list[str]:
+        usual, words = asdict(Terms(suite="")), []
+        for name, value in asdict(self).items():
+            if value != usual[name]:
+                words += [f"--{name.replace('_', '-')}", *([] if value is True else [str(value)])]
+        return words
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    name: str
+    source: Any
+    origin: Origin
+    fingerprint: str  # changes when the source does; see `unknown_fingerprint`
+    terms: Terms
+    seed: int | None = None
+    reading: ReadOptions = field(default_factory=ReadOptions)
+    sampler: str | None = None  # checked on the source, in place of the suite
+    label: str | None = None  # the user's own name for the source
+
+    @cached_property
+    def description(self) -> dict[str, Any]:
+        named = {"source": self.name, "label": self.label, "sampler": self.sampler, "seed": self.seed}
+        read = {"fingerprint": self.fingerprint, "reading": self.reading.flags(), "command": self.command}
+        return plain(named | read | asdict(self.terms))
+
+    def key(self, build: dict[str, str]) -> str:
+        """Differs whenever the results could, so that a saved run is never taken for another."""
+        return hashlib.sha256(json.dumps([self.description, build], sort_keys=True).encode()).hexdigest()[:32]
+
+    @property
+    def travels(self) -> bool:
+        """Whether another machine could make its values."""
+        return self.origin in (Origin.BUILT_IN, Origin.CODE)
+
+    @property
+    def unknowable(self) -> bool:
+        return self.fingerprint.startswith(_ONCE)
+
+    @property
+    def lasts(self) -> bool:
+        """Whether its result outlives its campaign. A user's code may import anything, so no fingerprint covers it."""
+        return self.origin is Origin.FILE or (self.origin is Origin.BUILT_IN and self.seed is not None)
+
+    @property
+    def command(self) -> str:
+        """Repeats this run alone."""
+        if self.origin is Origin.OBJECT or self.sampler:
+            return ""
+        source = [] if self.source is None else [str(self.source)]
+        seed = [] if self.seed is None else ["--seed", str(self.seed)]
+        return shlex.join(["rng-battery", "audit", *source, *self.terms.flags(), *self.reading.flags(), *seed])
+
+    def error_run(self, message: str) -> Run:
+        name = self.label or self.name
+        run = Run(name, self.terms.suite, self.seed, None, 0, 0.0, self.terms.alpha, "error", [message], [])
+        run.command, run.versions = self.command, provenance.versions()
+        if self.sampler:
+            run.subject, run.source, run.sampler = "sampler", self.sampler, {"name": self.sampler, "generator": name}
+        return run

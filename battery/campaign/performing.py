@@ -1,0 +1,129 @@
+"""Carrying out one job, in whichever thread or process it was given to."""
+
+import contextlib
+import threading
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from battery.auditing import audit_stream, make_settings
+from battery.campaign.checkpoints import Checkpoint
+from battery.campaign.jobs import Job, Origin
+from battery.engine.state import RunState
+from battery.errors import InputError
+from battery.sources.generated import GeneratorStream
+from battery.sources.opening import open_stream
+from battery.sources.stream import Stream
+from battery.suites.catalogue import find_suite
+from reports.errors import RecordError
+from reports.record import Run
+
+RunDocument = dict[str, Any]
+
+
+class Abandoned(BaseException):
+    """The campaign has stopped, and wants no result."""
+
+
+class Halt:
+    """Lets a campaign end the runs that are under way."""
+
+    def __init__(self) -> None:
+        self._requested = False
+        self._streams: set[Stream] = set()
+        self._lock = threading.Lock()
+
+    def request(self) -> None:
+        with self._lock:
+            self._requested = True
+            for stream in self._streams:
+                with contextlib.suppress(Exception):
+                    stream.close()  # ends a read that is waiting for data
+
+    def check(self, *_progress: object) -> None:
+        if self._requested:
+            raise Abandoned
+
+    @contextlib.contextmanager
+    def watching(self, stream: Stream) -> Iterator[None]:
+        with self._lock:
+            self._streams.add(stream)
+        try:
+            yield
+        finally:
+            with self._lock:
+                self._streams.discard(stream)
+
+
+@dataclass(frozen=True)
+class Order:
+    """A job, and the means that it may use."""
+
+    job: Job
+    threads: int = 1
+    checkpoint: Checkpoint | None = None
+    working_folder: str = ""
+
+
+def perform(order: Order, halt: Halt) -> RunDocument:
+    """The run as plain data. A source's crash is a run with the verdict "error"; a full disk is raised."""
+    job = order.job
+    halt.check()
+    try:
+        run = _audit(order, halt)
+    except RecordError:
+        raise
+    except (Exception, SystemExit) as error:
+        run = job.error_run(str(error) if isinstance(error, InputError) else f"It raised {error!r}.")
+    return run.to_dict()
+
+
+def _audit(order: Order, halt: Halt) -> Run:
+    job, terms, checkpoint = order.job, order.job.terms, order.checkpoint
+    stream, state = _open(order, halt)
+    settings = make_settings(
+        terms.alpha, terms.max_bytes, terms.max_time, order.threads, terms.allow_linear, terms.keep_going, halt.check
+    )
+    if state and terms.max_time:
+        settings = replace(settings, max_time=max(terms.max_time - state.seconds, 1e-9))
+    if checkpoint:
+        generator = stream.generator if job.origin is Origin.BUILT_IN else None
+        settings = replace(settings, on_checkpoint=lambda reached: checkpoint.save(reached, generator))
+    with stream, halt.watching(stream):
+        run = audit_stream(stream, find_suite(terms.suite, terms.tests), settings, state)
+    run.notes[:0] = [note for note in stream.notes if note not in run.notes]
+    run.source = job.label or run.source
+    timed_out = run.stopped == "time limit"
+    run.command = (replace(job, terms=replace(terms, max_bytes=run.bytes, max_time=None)) if timed_out else job).command
+    return run
+
+
+def _open(order: Order, halt: Halt) -> tuple[Stream, RunState | None]:
+    """The stream, at the last checkpoint if there is one."""
+    job = order.job
+    if saved := order.checkpoint and order.checkpoint.load():
+        state, generator = saved
+        if generator:
+            return GeneratorStream(generator), state
+        with contextlib.ExitStack() as cleanup:
+            stream = cleanup.enter_context(open_stream(job.source, job.seed, job.reading))
+            if _skip_to(state, stream, halt):
+                cleanup.pop_all()
+                return stream, state
+    return open_stream(job.source, job.seed, job.reading), None
+
+
+def _skip_to(state: RunState, stream: Stream, halt: Halt) -> bool:
+    """Read past what was tested, where the source's state cannot be saved. False if it now begins differently."""
+    head = np.empty(len(state.evidence.head), stream.dtype)
+    if stream.fill(head) < len(head) or not np.array_equal(head, state.evidence.head):
+        return False
+    buffer = np.empty(2**19, stream.dtype)
+    for position in range(len(head), state.position.values, len(buffer)):
+        halt.check()
+        part = buffer[: state.position.values - position]
+        if stream.fill(part) < len(part):
+            return False
+    return True

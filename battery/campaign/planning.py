@@ -1,0 +1,95 @@
+"""From the user's sources to jobs. Whatever is wrong with a name or a file shows here, before any run."""
+
+import inspect
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from importlib import metadata
+from typing import Any
+
+from battery.campaign import fingerprints
+from battery.campaign.jobs import Job, Origin, Terms, unknown_fingerprint
+from battery.errors import InputError
+from battery.sources.objects import load_object
+from battery.sources.opening import open_stream
+from battery.sources.options import ReadOptions
+from generators import registry
+from generators.builtin import BUILT_IN
+
+_BUILT_IN = {entry.name for entry in BUILT_IN}
+
+
+def labelled(sources: Any) -> list[tuple[str | None, Any]]:
+    """Each source with the name that the user gave it, if any."""
+    if isinstance(sources, Mapping):
+        return [(str(label), source) for label, source in sources.items()]
+    if isinstance(sources, Iterable) and not isinstance(sources, str | bytes) and not hasattr(sources, "__array__"):
+        return [(None, source) for source in sources]
+    return [] if sources is None else [(None, sources)]
+
+
+def default_sources() -> list[tuple[str | None, Any]]:
+    # A file of the same name in the working folder would make the bare name ambiguous.
+    names = (name for name, entry in registry.entries().items() if not entry.family)
+    return [(None, f"{name}()" if os.path.isfile(name) else name) for name in names]
+
+
+def plan(sources: list[tuple[str | None, Any]], terms: Terms, seeds: Sequence[int], reading: ReadOptions) -> list[Job]:
+    """A job for each source and seed, or just one for a source that takes no seed. Repeats are left out."""
+    if sum(isinstance(source, str) and source == "-" for _, source in sources) > 1:
+        raise InputError("Standard input can be read only once. Name - once, or save the data to a file.")
+    jobs = [
+        replace(job, label=label)
+        for label, source in sources
+        for job in _jobs(source, terms, seeds, replace(reading, command=None))
+    ]
+    if reading.command is not None:
+        command = reading.command if isinstance(reading.command, str) else " ".join(map(str, reading.command))
+        jobs.append(Job(command, None, Origin.PIPE, unknown_fingerprint(), terms, reading=reading))
+    distinct: dict[object, Job] = {}
+    for job in jobs:
+        distinct.setdefault((job.label, job.name, job.seed, job.fingerprint), job)
+    return list(distinct.values())
+
+
+def _jobs(source: Any, terms: Terms, seeds: Sequence[int], reading: ReadOptions) -> Iterable[Job]:
+    if not isinstance(source, str | os.PathLike):
+        if callable(source) and (registered := registry.name_of(source)):
+            return _generator_jobs(registered, terms, seeds)
+        name = getattr(source, "__qualname__", type(source).__name__)
+        return _seeded(Job(name, source, Origin.OBJECT, unknown_fingerprint(), terms, reading=reading), source, seeds)
+    text = os.fsdecode(source)
+    path = os.path.expanduser(text)
+    if isinstance(source, str) and registry.is_known(text):
+        return _generator_jobs(text, terms, seeds)
+    if source == "-" or (os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path)):
+        name = "standard input" if source == "-" else text
+        return [Job(name, source, Origin.PIPE, unknown_fingerprint(), terms, reading=reading)]
+    if isinstance(source, str) and not os.path.lexists(path) and (named := fingerprints.python_object(text)):
+        found = load_object(*named)
+        job = Job(registry.name_of(found) or text, text, Origin.CODE, fingerprints.of_code(text), terms, None, reading)
+        return _seeded(job, found, seeds)
+    with open_stream(source, None, reading) as stream:  # explains an unknown name and a missing or empty file
+        return [Job(stream.name, source, Origin.FILE, fingerprints.of_file(path), terms, reading=reading)]
+
+
+def _generator_jobs(spec: str, terms: Terms, seeds: Sequence[int]) -> Iterator[Job]:
+    name = fingerprints.generator_name(spec)
+    if name in _BUILT_IN:
+        for seed in seeds:
+            with open_stream(spec, seed) as stream:
+                yield Job(stream.name, spec, Origin.BUILT_IN, "", terms, stream.seed)
+        return
+    # A user's generator is not called here: if it crashes, that is the result of its run.
+    installed = name in metadata.entry_points(group=registry.ENTRY_POINT_GROUP).names
+    fingerprint = fingerprints.of_code(spec) or unknown_fingerprint()
+    for seed in seeds:
+        yield Job(spec, spec, Origin.CODE if installed else Origin.OBJECT, fingerprint, terms, seed)
+
+
+def _seeded(job: Job, source: Any, seeds: Sequence[int]) -> list[Job]:
+    try:
+        takes_seed = callable(source) and (registry.name_of(source) or "seed" in inspect.signature(source).parameters)
+    except ValueError:  # some compiled functions have no signature
+        takes_seed = False
+    return [replace(job, seed=seed) for seed in seeds] if takes_seed else [job]
