@@ -1,7 +1,9 @@
 """`rng-battery emit`: a generator's output, for a file or another program."""
 
+import contextlib
 import os
 import sys
+from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
@@ -34,24 +36,25 @@ def command(
     For example: rng-battery emit randu | dieharder -g 200 -a
     """
     import generators
-    from battery.verdicts import DEFAULT_SEED
     from generators.encoding import TEXT_FORMATS, encoder, unused_values_note
     from generators.errors import checked_integer
     from generators.specs import parse_integer
 
+    out = sys.stdout.buffer
     try:
-        generator = generators.create(name, DEFAULT_SEED if seed is None else parse_integer(seed))
-        left = None if count is None else checked_integer("--count", parse_integer(count), 0)
-        encode = encoder(generator, format, byte_order)
-        if format not in TEXT_FORMATS and sys.stdout.isatty():
-            raise InputError("This would write binary data to the terminal. Pipe it, redirect it or use --format text.")
-        if sys.stderr.isatty() and (note := unused_values_note(generator, format)):
-            print(f"Note: {note}", file=sys.stderr)
-        while left is None or left > 0:
-            size = _BLOCK if left is None else min(left, _BLOCK)
-            sys.stdout.buffer.write(encode(size))
-            left = None if left is None else left - size
-        sys.stdout.buffer.flush()
+        with contextlib.redirect_stdout(sys.stderr):  # what a user's generator prints must not enter the stream
+            generator = generators.create(_spec(name), None if seed is None else parse_integer(seed))
+            left = None if count is None else checked_integer("--count", parse_integer(count), 0)
+            encode = encoder(generator, format, byte_order)
+            if format not in TEXT_FORMATS and out.isatty():
+                raise InputError("This would write binary data to the terminal. Pipe it, or use --format text.")
+            if sys.stderr.isatty() and (note := unused_values_note(generator, format)):
+                print(f"Note: {note}", file=sys.stderr)
+            while left is None or left > 0:
+                size = _BLOCK if left is None else min(left, _BLOCK)
+                out.write(encode(size))
+                left = None if left is None else left - size
+            out.flush()
     except generators.GeneratorError as error:
         raise InputError(str(error)) from error
     except BrokenPipeError:
@@ -59,6 +62,19 @@ def command(
     except OSError as error:
         _discard_output()
         raise InputError(f"Cannot write the output: {error.strerror}. Send it elsewhere, or lower --count.") from error
+
+
+def _spec(name: str) -> str:
+    """`name` itself, or for file.py:object the name under which that object is registered."""
+    path, separator, attribute = name.rpartition(".py:")
+    if not separator:
+        return name
+    from battery.sources.objects import load_object
+    from generators.registry import name_of
+
+    if registered := name_of(load_object(Path(f"{path}.py").expanduser(), attribute)):
+        return registered
+    raise InputError(f"{name} declares no range. Decorate it, as in @generators.register('my-rng', bits=32).")
 
 
 def _discard_output() -> None:

@@ -50,6 +50,21 @@ def test_mistakes_are_input_errors(arguments, message):
         emit(arguments)
 
 
+def test_a_users_file_is_emitted_without_what_it_prints(tmp_path, monkeypatch):
+    monkeypatch.setattr("generators.registry._entries", {})
+    monkeypatch.syspath_prepend(tmp_path)  # so that the path is put back afterwards
+    (path := tmp_path / "mine.py").write_text(
+        "import generators\n"
+        "def bare(seed):\n"
+        "    print('starting')\n"
+        "    yield from range(seed, 256)\n"
+        "counter = generators.register('counter', bits=8)(lambda seed: bare(seed))\n"
+    )
+    assert emit(f"{path}:counter --seed 5 --count 3 --format u8") == b"\5\6\7"
+    with pytest.raises(InputError, match="Decorate it"):
+        emit(f"{path}:bare")
+
+
 def test_it_ends_quietly_when_the_reader_leaves():
     command = [sys.executable, "-m", "battery", "emit", "pcg64"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:

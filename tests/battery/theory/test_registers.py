@@ -37,7 +37,7 @@ def test_the_test_for_long_sparse_polynomials_against_factoring(degree, extra):
 @pytest.mark.parametrize(
     ("exponents", "irreducible", "primitive"),
     [
-        ((9689, 84, 0), True, True),  # from Knuth's table of lags
+        ((9689, 4187, 0), True, True),  # from Knuth's table of lags
         ((9689, 85, 0), False, False),
         ((1023, 7, 0), True, None),  # 2^1023 - 1 is too hard to factor
         ((3_021_377, 361_604, 0), None, None),
