@@ -108,10 +108,9 @@ def notation_of(name: str, tokens: list[str], base: int, delimiter: str | None, 
     for_comma = sum(point is None and comma is not None for _, point, comma in readings)
     if for_point or for_comma:
         return POINT if for_point >= for_comma else COMMA
-    # A point is a decimal point, but for the semicolons of countries where it may not be.
-    doubtful = [
-        token for token, point, _ in readings if point and ("," in token or ("." in token and delimiter == ";"))
-    ]
+    # A point is a decimal point, unless semicolons, or whole numbers among the others, speak of other customs.
+    foreign = delimiter == ";" or (len(tokens) >= 10 and any(token.isdigit() for token in tokens))
+    doubtful = [token for token, point, _ in readings if point and ("," in token or ("." in token and foreign))]
     if doubtful:
         token = doubtful[0]
         raise InputError(

@@ -21,7 +21,7 @@ from battery.sources.text.tokens import COMMA, HEX, LONGEST_TOKEN, MISSING, POIN
 from battery.sources.wording import counted, quoted
 
 PIECE = 2**18
-_TRAILING_WORDS = re.compile(r"(dtype|shape|device)=.*|(numpy\.|np\.|torch\.)?(u?int|float)\d+")
+_PRINTED_AROUND = re.compile(r"```|(dtype|shape|device)=.*|(numpy\.|np\.|torch\.)?(u?int|float)\d+")
 
 
 def read_text(channel: Channel, options: ReadOptions) -> Numbers:
@@ -123,7 +123,7 @@ class _TokenReader:
             self._refuse(line, "a value is missing between two commas.")
         elif not text:
             self._first_blank = self._first_blank or line
-        elif cleaned(text) and not _TRAILING_WORDS.fullmatch(text):
+        elif cleaned(text) and not _PRINTED_AROUND.fullmatch(text):
             self._refuse(line, self._complaint(text))
 
     def _complaint(self, text: str) -> str:

@@ -15,6 +15,7 @@ from battery.sources.text.tokens import COMMA, HEX, POINT, is_damaged_number, is
 from battery.sources.wording import listed, quoted
 
 SORTED_BY_CHANCE = 12  # this many random values are in order once in 12! = 5e8 times
+_ANNOTATED = re.compile(r"[^\d:=]{0,10}[\d.,]{5,}[^\d:=]{0,10}")
 
 
 class Table:
@@ -47,17 +48,17 @@ class Table:
         whole = (i for i, row in enumerate(rows) if all(self._holds_number(row, column) for column in self.bases))
         start = next(whole, 0)
         # A row of data with a bad cell is for the reader to refuse, not a header to pass over.
-        while start and self._is_damaged(rows[start - 1]):
+        while start and self._is_damaged(rows[start - 1], rows[start - 2] if start > 1 else None):
             start -= 1
         return start + (self.bases != {} and self._is_pandas_header(rows[start:]))
 
-    def _is_damaged(self, row: Row) -> bool:
+    def _is_damaged(self, row: Row, above: Row | None) -> bool:
         cells = [row[column] for column in self.bases]
-        if not row[0] and self.width > 1 and len(cells) > 1 and min(self.bases) == 0:
-            return False  # the blank heading of an index
-        if len(row.cells) < self.width and is_decimal(row[0]) == (len(row.cells) > 1 or 0 not in self.bases):
-            return False
-        return len(row.cells) <= self.width and (is_decimal(cells[0]) or is_damaged_number(cells[0]))
+        if above and len(above.cells) == len(row.cells) == self.width:  # it has a header, so any number makes it data
+            return any(is_decimal(cell) or is_damaged_number(cell) or _ANNOTATED.fullmatch(cell) for cell in cells)
+        if len(row.cells) < self.width:  # cut short, unless it is a title
+            return is_decimal(cells[0]) and (len(row.cells) > 1 or above is not None)
+        return len(row.cells) == self.width and (is_decimal(cells[0]) or is_damaged_number(cells[0]))
 
     def _is_pandas_header(self, rows: list[Row]) -> bool:
         """Unnamed columns are headed 0, 1, ..., which is told from data by no other value being so small and whole."""
@@ -115,6 +116,11 @@ class Table:
                 raise InputError(
                     f"{self.name} has {len(columns):,} columns of numbers: {listed([self.label(c) for c in columns])}. "
                     "Choose one with --column, by name or number, or read them row by row with --column all."
+                )
+            if self.width > 1 and self._is_index(columns[0]):
+                raise InputError(
+                    f"The only numbers in {self.name} are in column {self.label(columns[0])}, which counts the rows. "
+                    "If the values are missing, save the table again; to test that column, name it with --column."
                 )
             return columns
         if isinstance(wanted, str):

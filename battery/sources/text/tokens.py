@@ -15,7 +15,7 @@ _WRAPPED = re.compile(r"(?:np|numpy)\.\w+\((.*)\)|=\"(.*)\"|'(.*?)'?")  # NumPy'
 _SPACES = " \N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{THIN SPACE}"
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a"))
 _PLAIN = _INVISIBLE | {ord("\N{MINUS SIGN}"): "-", ord("\N{RIGHT SINGLE QUOTATION MARK}"): "'"}
-_PLAIN |= dict.fromkeys(map(ord, _SPACES), " ")
+_PLAIN |= dict.fromkeys(map(ord, _SPACES), " ") | {0xFEE0 + code: chr(code) for code in b"+,-.0123456789"}  # full width
 _GROUPED = {
     mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}([{other} '_])\d{{3}}(\1\d{{3}})*(\{mark}\d*)?")
     for mark, other in (".,", ",.")

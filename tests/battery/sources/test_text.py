@@ -75,6 +75,8 @@ INTEGER_FORMS = {
     "quoted text cells": "note,x\n" + lines(f'"a, ""b""\nc",{word}' for word in WORDS),
     "margin notes": "x,,mean\n" + f"{WORDS[0]},,0.5\n" + lines(WORDS[1:], ",,\n"),
     "labelled lines": lines(f"Value: {word}" for word in WORDS),
+    "pasted from markdown": "```csv\nx\n" + lines(WORDS) + "```\n",
+    "full-width digits": lines(WORDS).translate({code: code + 0xFEE0 for code in b"0123456789"}),
     "dos end of file": lines(WORDS, "\r\n") + "\x1a",
 }
 
@@ -161,6 +163,11 @@ def test_a_header_in_a_comment_names_the_columns(read, saved):
     assert read(saved("# " + TWO), column="a").values == WORDS
 
 
+@pytest.mark.parametrize("label", ["", "first"])
+def test_a_first_row_with_an_odd_label_is_still_data(read, saved, label):
+    assert read(saved("n,x\n" + lines(f"{i or label},{word}" for i, word in enumerate(WORDS)))).values == WORDS
+
+
 def test_a_column_may_end_early(read, saved):
     found = read(saved(TWO + "5,\n6,\n"), column="b")
     assert len(found.values) == 600
@@ -186,6 +193,9 @@ ERRORS = [
     ('x\n"1,234"\n"5,678"\n', {}, "may be 1234 or 1.234"),
     (MANY + "12x4\n" + MANY, {}, "line 601: '12x4' is not a number"),
     ("12x4\n" + MANY, {}, "line 1: '12x4'"),
+    ("x\nabout 123456\n" + MANY, {}, "line 2: 'about 123456'"),
+    ("n,x\n" + lines(range(50), ",\n"), {}, "counts the rows"),
+    (lines(f"{word % 32768:,}".replace(",", ".") for word in WORDS), {}, "--decimal comma for the second"),
     ("NA\n" + MANY, {}, "line 1: 'NA' marks a missing value"),
     (MANY * 100 + "oops\r\n", {}, "line 60001: 'oops'"),
     (MANY + "#N/A\n" + MANY, {}, "line 601: '#N/A'"),
