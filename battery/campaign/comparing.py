@@ -23,6 +23,8 @@ from reports.record import Record, Run
 
 MOST_SEEDS = 100_000
 
+_log = logging.getLogger("battery")
+
 
 def compare(
     sources: Any = None,
@@ -42,7 +44,7 @@ def compare(
     threads: int | None = None,
     scheduler: str | None = None,
     progress: Callable[[int, int | None], None] | None = None,
-    notify: Callable[[str], None] = logging.getLogger("battery").info,
+    notify: Callable[[str], None] = _log.info,
     **read_options: Any,
 ) -> Record:
     """Audit several sources alike, each on `seeds` consecutive seeds from `seed`.

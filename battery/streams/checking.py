@@ -1,0 +1,134 @@
+"""`check_streams`: are the streams of different seeds or workers independent of each other?"""
+
+import shlex
+import time
+from collections.abc import Callable, Iterable
+from contextlib import ExitStack
+from typing import Any
+
+from battery import provenance
+from battery.auditing import make_settings
+from battery.engine.views import bit_width
+from battery.errors import InputError
+from battery.sources.opening import open_stream
+from battery.sources.options import ReadOptions
+from battery.sources.stream import Stream
+from battery.streams.examining import FAMILIES, Examination
+from battery.streams.lockstep import check_ranges
+from battery.streams.methods import distinct
+from battery.streams.overlap import window_length
+from battery.streams.selection import Selection, select
+from battery.streams.starts import read_starts
+from battery.suites.catalogue import find_suite
+from battery.verdicts import DEFAULT_ALPHA, Judgement
+from reports.record import Run
+
+SUITES = ("quick", "standard")
+START_LENGTH = 32
+
+
+def check_streams(
+    source: Any,
+    method: str | None = None,
+    *,
+    seed: int | None = None,
+    seed_list: Iterable[int] | str | None = None,
+    advance: int | str | None = None,
+    streams: int | None = None,
+    values: int | str | None = None,
+    starts: int | str | None = None,
+    suite: str = "quick",
+    alpha: float = DEFAULT_ALPHA,
+    threads: int | None = None,
+    progress: Callable[[int, int | None], None] | None = None,
+    **read_options: Any,
+) -> Run:
+    """Test whether streams are independent of each other.
+
+    `source` is a generator's name, a function from a seed to a generator, or a NumPy generator. `method` says how it
+    gives streams: "seeds" (consecutive from `seed`, or those of `seed_list`), or NumPy's "spawn", "jumped" or "advance"
+    (by `advance` steps, 2^64 if left out). Or `source` is a list, or a dict by name, of the workers' own streams:
+    files, arrays or generators.
+
+    `values` values are read from each of `streams` streams, which are compared in pairs, searched for overlaps and
+    interleaved. The first few values are read from `starts` streams, and tested across them. `alpha` holds for all of
+    this together. The other keywords are those of `audit`.
+
+    >>> check_streams("drand48").verdict, check_streams("pcg64", "spawn").verdict
+    ('fail', 'pass')
+    """
+    began, reading = time.perf_counter(), ReadOptions(**read_options)
+    if suite not in SUITES:
+        raise InputError(f"Streams are checked with the suite {' or '.join(SUITES)}; got {suite!r}.")
+    examination = Examination(find_suite(suite), make_settings(alpha, threads=threads, progress=progress))
+    selection = select(source, method, seed, seed_list, advance, streams, values, starts)
+    members = selection.long_streams()
+    labels = distinct([member.label for member in members])
+    with ExitStack() as stack:
+        opened = [stack.enter_context(open_stream(member.source, selection.seed, reading)) for member in members]
+        check_ranges(opened, labels)
+        examination.add_long_streams(opened, labels, selection.values)
+    first, total = opened[0], sum(examination.lengths)
+    notes = [_coverage(selection, examination.lengths), *dict.fromkeys(_reading_notes(selection, opened))]
+    if selection.starts:
+        length = max(START_LENGTH, 2 * window_length(first.size))
+        beginnings = read_starts(selection.name, selection.short_streams(length), length, reading)
+        examination.add_starts(beginnings)
+        total += beginnings.values.size
+        notes.insert(1, f"Read the first {length} values of each of {len(beginnings.labels):,} streams.")
+    judgement = examination.judgement()
+    notes += selection.notes + _blame(selection, examination, judgement, reading)
+
+    run = Run(
+        selection.name,
+        suite,
+        selection.seed,
+        bit_width(first.size),
+        total,
+        round(time.perf_counter() - began, 3),
+        alpha,
+        judgement.verdict,
+        judgement.findings,
+        judgement.results,
+        subject="streams",
+        bytes=total * first.dtype.itemsize,
+        range=[first.low, first.high],
+        notes=notes,
+        input={"method": selection.method, "streams": labels, "lengths": examination.lengths},
+        families={result.family: FAMILIES[result.family] for result in judgement.results},
+        versions=provenance.versions(),
+    )
+    if selection.words:
+        words = [*selection.words, "--suite", suite, *reading.flags()]
+        run.command = shlex.join(
+            ["rng-battery", "streams", *words, *["--alpha", str(alpha)] * (alpha != DEFAULT_ALPHA)]
+        )
+    return run
+
+
+def _coverage(selection: Selection, lengths: list[int]) -> str:
+    least, most = min(lengths), max(lengths)
+    amount = f"{most:,}" if least == most else f"{least:,} to {most:,}"
+    beyond = " An overlap further on would not be seen: --values reads more." if most == selection.values else ""
+    return f"Compared {len(lengths)} streams of {amount} values.{beyond}"
+
+
+def _reading_notes(selection: Selection, streams: list[Stream]) -> list[str]:
+    """What was assumed of the input. Generators that this check made itself need no remark."""
+    told = (stream for stream in streams if selection.method == "given" or stream.info.get("format") != "object")
+    return [note for stream in told for note in stream.notes]
+
+
+def _blame(selection: Selection, examination: Examination, judgement: Judgement, reading: ReadOptions) -> list[str]:
+    if not judgement.findings:
+        return []
+    if selection.method == "given":
+        return ["A flaw within each stream can fail these checks too: `rng-battery audit` tests one alone."]
+    member = selection.long_streams()[0]
+    with open_stream(member.source, selection.seed, reading) as stream:
+        alone = examination.alone(stream, selection.values)
+    if alone.verdict == "pass":
+        return [f"The stream of {member.label} passes the suite on its own: the flaw lies between the streams."]
+    if alone.findings:
+        return [f"The stream of {member.label} is rejected on its own too ({alone.verdict}). {alone.findings[0]}"]
+    return []
