@@ -1,0 +1,28 @@
+"""Checks samplers against their targets. The names here describe targets that SciPy has no object for."""
+
+import importlib
+from typing import Any
+
+# Resolved on first use: pytest imports this package, for the plugin, in every project.
+_HOMES = {
+    "Baseline": "battery.fit.subjects.references",
+    "Cdf": "battery.fit.laws.law",
+    "Chain": "battery.fit.subjects.chains",
+    "Density": "battery.fit.laws.density",
+    "Increments": "battery.fit.subjects.processes",
+    "Mixed": "battery.fit.laws.mixed",
+    "Permutations": "battery.fit.subjects.permutations",
+    "Vector": "battery.fit.subjects.joint_laws",
+    "as_uniform": "battery.fit.uniform",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'battery.fit' has no attribute {name!r}")
+    return getattr(importlib.import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -1,0 +1,26 @@
+"""What each family of checks looks for, for the report."""
+
+FAMILIES = {
+    "nan": "Values that are NaN. One is enough to fail.",
+    "infinity": "Infinite values, beyond those that the target itself gives by overflowing the type.",
+    "support": "Values that the target cannot give. One is enough to fail.",
+    "chi-square": "Counts in cells, from eight quantiles down to single values: too uneven, or too even.",
+    "worst-cell": "One value or range that is too frequent or too rare, by its exact law.",
+    "distance": "The gap between the sample's CDF and the target's: Kolmogorov-Smirnov and Anderson-Darling.",
+    "tails": "Exact counts in ever deeper tails, which show a lost rare event or a tail that is cut short.",
+    "extremes": "A single draw further out than the target would ever go.",
+    "moments": "Mean, variance, skewness and kurtosis, where the target has them.",
+    "duplicates": "More equal draws than the type and min_bits allow, or fewer than independent draws must have.",
+    "heaviest-value": "One exact value that keeps coming back, such as a clamp or a fallback.",
+    "parity": "The share of odd values within each quantile.",
+    "residues": "Remainders modulo 3, 4, 5, 7, 8 and 10 within each quantile.",
+    "bits": "A bit of wide integers that is not a fair coin.",
+    "scaling": "The values that a word favours when it is scaled, or reduced by %, without a rejection step.",
+    "repeats": "A stretch of draws that comes again, as when workers share a seed.",
+    "serial": "Dependence between draws: at short lags, at any lag, and within pairs and triples.",
+    "drift": "A distribution that changes along the sample.",
+    "correlation": "The correlation of each pair of coordinates.",
+    "positions": "How often each item of a permutation lands in each position.",
+    "patterns": "Whole orders of a permutation, its sign and its fixed points.",
+    "ranks": "The rank of a state drawn from the target among its neighbours in a reversible chain.",
+}

@@ -1,0 +1,1 @@
+"""Distributions of one number, behind one interface."""

@@ -1,0 +1,51 @@
+"""How far a target's CDF can be trusted. Its errors must not be blamed on the sampler."""
+
+import numpy as np
+
+from battery.errors import InputError
+from battery.fit.laws.law import Law
+
+NOT_A_CDF = (
+    "For a formula that holds only within the support, pass battery.fit.Cdf(cdf, support), and for a density "
+    "battery.fit.Density(pdf, support). A reference sampler takes (rng, size)."
+)
+_LOG_OFFSETS, _STEP = np.linspace(-9, 12, 64, retstep=True)
+
+
+def cdf_error(law: Law, points: np.ndarray, below: np.ndarray, above: np.ndarray, depth: float) -> float:
+    """A bound on the error, given the CDF's two tails at rising points. Tails below `depth` do not matter."""
+    centre = points[np.argmin(abs(below - 0.5))]
+    lower = _shortfall(law, points, below, centre, law.low, depth)
+    upper = _shortfall(law, points[::-1], above[::-1], centre, law.high, depth)
+    return law.error + wobble(law, points, below) + 2 * max(lower, upper)
+
+
+def wobble(law: Law, points: np.ndarray, below: np.ndarray) -> float:
+    """How far the computed CDF ever falls."""
+    falls = np.maximum.accumulate(below) - below
+    if falls.max() > 1e-3:
+        raise InputError(f"The target, {law.name}, falls near x = {points[falls.argmax()]:g}. {NOT_A_CDF}")
+    return float(falls.max())
+
+
+def _shortfall(law: Law, points: np.ndarray, tail: np.ndarray, centre: float, end: float, depth: float) -> float:
+    """The most by which the CDF's tail falls short of the integral of the density.
+
+    SciPy's series for the Poisson and the gamma stop too soon for large parameters, and lose most of a far tail.
+    """
+    levels = np.append(0.0, np.geomspace(depth, 1e-3, 11))
+    reached = np.searchsorted(np.maximum.accumulate(tail), levels, side="right")
+    chosen = np.unique(np.maximum(reached - 1, 0))
+    x, claimed = points[chosen], tail[chosen]
+    width = (x - centre) / 16
+    fit = (claimed < 2e-3) & (abs(width) > 20 * law.discrete) & (abs(x) < 1e100) & (abs(end - x) > abs(width))
+    offsets = width[fit, None] * np.exp(_LOG_OFFSETS)
+    heights = law.density((x[fit, None] + offsets).ravel()) if fit.any() else None
+    if heights is None:
+        return 0.0
+    parts = np.nan_to_num(heights.reshape(offsets.shape), posinf=0.0) * abs(offsets) * _STEP
+    # Only an integral on which alternate nodes agree is a witness.
+    summed, doubt = parts.sum(axis=1), abs(parts[:, ::2].sum(axis=1) - parts[:, 1::2].sum(axis=1))
+    shortfall = summed - claimed[fit]
+    disputed = (shortfall > 0.1 * claimed[fit] + 10 * doubt) & (summed < 0.01)
+    return float(shortfall[disputed].max(initial=0.0))

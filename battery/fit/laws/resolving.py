@@ -1,0 +1,47 @@
+"""From whatever the user gave as a target to a law."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from battery.errors import InputError
+from battery.fit.laws.from_scipy import from_scipy
+from battery.fit.laws.law import Cdf, Law
+from battery.fit.laws.parsing import parse_target
+from battery.fit.laws.tables import Table, UniformIntegers
+
+
+def as_law(target: Any) -> Law:
+    if isinstance(target, str):
+        target = parse_target(target)
+    if isinstance(target, Law):
+        return target
+    if isinstance(target, range):
+        if target.step == 1 or not target:
+            return UniformIntegers(target.start, target.stop - 1)
+        return Table(target, np.full(len(target), 1 / len(target)))
+    if isinstance(target, Mapping):
+        return Table(list(target), list(target.values()))
+    if isinstance(target, list | tuple | np.ndarray):
+        return Table(range(np.size(np.asarray(target, object))), target)
+    if isinstance(target, type):
+        raise InputError(f"The target is the class {target.__name__}. Give an instance: {target.__name__}(...).")
+    if getattr(target, "__name__", "") == "cdf" and (owner := _owner_of(target)) is not None:
+        return owner
+    law = from_scipy(target)
+    if law is not None:
+        return law
+    cdf = getattr(target, "cdf", target)
+    if callable(cdf):
+        return Cdf(cdf)
+    raise InputError(
+        f"Cannot use {target!r:.60} as a target. Give a SciPy distribution, a CDF, a range, a table of probabilities, "
+        "a reference sampler, or one of the targets in battery.fit."
+    )
+
+
+def _owner_of(method: Any) -> Law | None:
+    """`stats.poisson(3).cdf` says less than the distribution that it belongs to."""
+    owner = getattr(method, "__self__", None)
+    return None if owner is None else from_scipy(owner)

@@ -1,0 +1,60 @@
+"""Feeds blocks of draws to a subject and makes the record of the run."""
+
+import time
+from collections.abc import Iterable
+from concurrent.futures import Future, ThreadPoolExecutor
+
+import numpy as np
+
+from battery import provenance
+from battery.fit.families import FAMILIES
+from battery.fit.subjects.subject import Subject
+from battery.verdicts import judge
+from reports.record import Run
+
+
+def run_check(subject: Subject, blocks: Iterable[np.ndarray], name: str, alpha: float) -> Run:
+    started = time.perf_counter()
+    drawn = _feed(subject, blocks)
+    outcomes = subject.outcomes() if drawn else []
+    judgement = judge(outcomes, alpha)
+    run = Run(
+        source=name,
+        suite="fit",
+        seed=subject.settings.seed,
+        bits=None,
+        values=drawn,
+        seconds=0.0,
+        alpha=alpha,
+        verdict=judgement.verdict,
+        findings=judgement.findings,
+        results=judgement.results,
+        subject="sampler",
+        sampler={"name": name, "target": subject.target},
+        families={outcome.family: FAMILIES[outcome.family] for outcome in outcomes},
+        versions=provenance.versions(),
+    )
+    if drawn:
+        summary = subject.summary(alpha / max(sum(outcome.log_p is not None for outcome in outcomes), 1))
+        run.sampler |= summary.sampler
+        run.evidence, run.notes = summary.evidence, summary.notes
+        if run.verdict == "pass" and not summary.conclusive:
+            run.verdict = "inconclusive"
+    run.seconds = time.perf_counter() - started
+    return run
+
+
+def _feed(subject: Subject, blocks: Iterable[np.ndarray]) -> int:
+    """One block is counted on another thread while the next is drawn on the caller's."""
+    drawn, counting = 0, Future[None]()
+    counting.set_result(None)
+    with ThreadPoolExecutor(1) as counter:
+        for block in blocks:
+            counting.result()
+            if drawn and subject.counts_in_background:
+                counting = counter.submit(subject.add, block)
+            elif len(block):
+                subject.add(block)
+            drawn += len(block)
+        counting.result()
+    return drawn

@@ -1,0 +1,130 @@
+"""Markov chains, by exact tests that autocorrelation cannot fool (Gandy and Scott, "Unit testing for MCMC and other
+Monte Carlo methods", arXiv:2001.06465).
+
+Many independent chains start from the target. If a step keeps the target, their last states are an independent
+sample of it, however slowly the chain mixes.
+"""
+
+import numbers
+from collections.abc import Callable, Iterator
+from dataclasses import KW_ONLY, dataclass
+
+import numpy as np
+
+from battery.errors import InputError
+from battery.fit.drawing import Draw, call, takes
+from battery.fit.subjects.subject import Settings, Subject, Summary, about
+from battery.fit.wording import percent
+from battery.nulls.cells import fit_counts
+from battery.outcome import Outcome
+
+_RANKED_COORDINATES = 4
+_MOST_RANKED_STEPS = 10
+
+
+@dataclass(frozen=True)
+class Chain:
+    """A Markov chain, to be checked in the place of a sampler.
+
+    `step(rng, states)` makes one transition of many chains, with one state to a row. `start(rng, size)` draws exactly
+    from the target; left out, the target itself is sampled. A `reversible` chain also gets the rank test.
+    """
+
+    step: Callable[[np.random.Generator, np.ndarray], np.ndarray]
+    start: Draw | None = None
+    _: KW_ONLY
+    steps: int = 10
+    reversible: bool = False
+
+    def __post_init__(self) -> None:
+        if not callable(self.step) or not takes(self.step, 2):
+            raise InputError("A chain's step takes (rng, states) and returns the next states.")
+        if self.start is not None and not (callable(self.start) and takes(self.start, 2)):
+            raise InputError("A chain's start takes (rng, size) and returns exact draws from the target.")
+        if not isinstance(self.steps, numbers.Integral) or self.steps < 1:
+            raise InputError(f"steps is a whole number from 1 up; got {self.steps!r}.")
+
+
+class Chains(Subject):
+    """Walks the chains in `draw`, and passes their last states to the subject for the target."""
+
+    default_n = 100_000
+
+    def __init__(self, chain: Chain, states: Subject) -> None:
+        self._chain, self._states = chain, states
+        self.target, self.block = states.target, states.block
+        self._walked = self._moved = 0
+        self._ranks: np.ndarray | None = None
+
+    def begin(self, settings: Settings) -> None:
+        super().begin(settings)
+        self._states.begin(settings)
+
+    def draw(self, rng: np.random.Generator, size: int) -> np.ndarray:
+        start = self._start(rng, size)
+        for states in self._walk(rng, start, self._chain.steps):  # noqa: B007
+            pass
+        self._walked += size
+        self._moved += int((states != start).reshape(size, -1).any(axis=1).sum())
+        if self._chain.reversible and self._ranks is None and start.dtype.kind != "U":
+            self._ranks = self._rank(rng, self._start(rng, min(size, self.default_n)))
+        return states
+
+    def _start(self, rng: np.random.Generator, size: int) -> np.ndarray:
+        if self._chain.start is None:
+            return np.asarray(self._states.draw(rng, size))
+        return call(self._chain.start, rng, size, size, "The chain's start")
+
+    def _walk(self, rng: np.random.Generator, start: np.ndarray, steps: int) -> Iterator[np.ndarray]:
+        states = start
+        for _ in range(steps):
+            states = call(self._chain.step, rng, states.copy(), len(start), "The chain's step")
+            if states.shape != start.shape:
+                raise InputError(f"The chain's step turned states of shape {start.shape} into shape {states.shape}.")
+            yield states
+
+    def _rank(self, rng: np.random.Generator, start: np.ndarray) -> np.ndarray:
+        """Put the exact draw at a random place in a stretch of chain, run both ways from it, and rank it."""
+        chooser = np.random.default_rng([self.settings.seed or 0, 3])
+        size, others = len(start), min(self._chain.steps, _MOST_RANKED_STEPS)
+        before = chooser.integers(0, others + 1, (size, 1))
+        own = start.reshape(size, -1)[:, :_RANKED_COORDINATES]
+        lower, tied = np.zeros((2, *own.shape), np.int64)
+        for lengths in (before, others - before):
+            for taken, states in enumerate(self._walk(rng, start, others)):
+                values = states.reshape(size, -1)[:, :_RANKED_COORDINATES]
+                lower += (values < own.astype(values.dtype)) & (taken < lengths)
+                tied += (values == own.astype(values.dtype)) & (taken < lengths)
+        ranks = lower + chooser.integers(0, tied + 1)
+        return np.array([np.bincount(column, minlength=others + 1) for column in ranks.T])
+
+    def add(self, block: np.ndarray) -> None:
+        self._states.add(block)
+
+    def outcomes(self) -> list[Outcome]:
+        words = f"After {self._chain.steps:,} step{'s' * (self._chain.steps > 1)} from the target"
+        outcomes = about(self._states.outcomes(), "kept", words)
+        for index, counts in enumerate([] if self._ranks is None else self._ranks):
+            fit = fit_counts(counts, np.full(len(counts), 1 / len(counts)))
+            if fit is not None:
+                finding = (
+                    "The chain is not reversible with respect to the target: the rank of an exact draw among its "
+                    f"neighbours in the chain is not uniform (coordinate {index})."
+                )
+                test, n = f"rank-x{index}", int(counts.sum())
+                outcomes.append(
+                    Outcome(n, fit.statistic, fit.tails.high, finding, fit.detail(), test=test, family="ranks")
+                )
+        return outcomes
+
+    def summary(self, level: float) -> Summary:
+        summary = self._states.summary(level)
+        moved = summary.sampler["moved"] = self._moved / self._walked
+        summary.notes.append(
+            f"{percent(moved)} of the chains ended away from their start. This checks that steps keep the target, "
+            "not that the chain mixes."
+            if moved
+            else "No chain moved, and a chain that stands still keeps any target."
+        )
+        summary.conclusive &= moved > 0
+        return summary

@@ -1,0 +1,91 @@
+"""Processes, through their increments."""
+
+import dataclasses
+import math
+from typing import Any
+
+import numpy as np
+
+from battery.errors import InputError
+from battery.fit.checks.serial import check_drift, classify
+from battery.fit.laws.tables import Table
+from battery.fit.subjects.scalars import Scalars
+from battery.fit.subjects.subject import BLOCK, Subject, Summary, about, require_numbers
+from battery.outcome import Outcome
+
+
+class Increments:
+    """The target for paths whose steps are independent, each with the law `steps`.
+
+    A draw is a path, so the sampler returns shape (size, points); or it returns one path of `size` points. Where
+    the steps differ in law, `steps` is a Vector with one coordinate for each.
+    """
+
+    def __init__(self, steps: Any) -> None:
+        self._steps = steps
+
+
+class Paths(Subject):
+    default_n = 20_000
+    block = 2**11
+
+    def __init__(self, steps: Subject) -> None:
+        self._steps, self.target = steps, f"paths with increments from {steps.target}"
+        self._waiting: list[np.ndarray] = []
+        self._first: np.ndarray | None = None
+        self._size = 0.0
+
+    def draw(self, rng: np.random.Generator, size: int) -> np.ndarray:
+        raise InputError("A chain of paths cannot be started from the target. Give it `start`, an exact sampler.")
+
+    def add(self, block: np.ndarray) -> None:
+        require_numbers(block, block.shape[1:2], "A path is a row of points.")
+        if block.ndim == 2 and block.shape[1] < 2:
+            raise InputError(f"The draws have shape {block.shape}, but a path needs at least two points.")
+        floats = block.dtype.kind == "f"
+        with np.errstate(invalid="ignore", over="ignore"):
+            self._waiting.append(np.diff(block if floats else block.astype(np.int64)))
+        self._per_draw = 1 if block.ndim == 1 else block.shape[1] - 1
+        if floats:
+            self._size = max(self._size, float(np.spacing(abs(block[np.isfinite(block)]).max(initial=0))))
+        if sum(part.size for part in self._waiting) >= BLOCK:
+            self._flush()
+
+    def _flush(self) -> None:
+        steps, self._waiting = np.concatenate(self._waiting), []
+        flat = isinstance(self._steps, Scalars)
+        # A step is rounded like the points on either side of it, which may be far larger.
+        blur = 2 * self._size
+        if self._first is None:
+            self._first = steps
+            n = self.settings.n * (self._per_draw if flat else 1)
+            self._steps.begin(dataclasses.replace(self.settings, n=n, blur=blur))
+        law = getattr(self._steps, "law", None)
+        if isinstance(law, Table) and law.numeric and steps.dtype.kind == "f":
+            closest = law.decode(law.encode(steps)[0]).astype(steps.dtype)
+            steps = np.where(abs(steps - closest) <= blur, closest, steps)
+        if steps.size:
+            self._steps.add(steps.ravel() if flat else steps)
+
+    def outcomes(self) -> list[Outcome]:
+        if self._waiting:
+            self._flush()
+        assert self._first is not None
+        if not self._first.size:
+            return []
+        outcomes = about(self._steps.outcomes(), "increments", "In the increments")
+        if self._first.ndim == 2 and isinstance(self._steps, Scalars):
+            by_step = self._first.T.ravel()
+            # Rounding is coarser late in a path, so atoms and values within a rounding error are classed together.
+            unit = 2.0 ** math.ceil(math.log2(max(self._size, 1e-300))) * 2**12
+            by_step = np.floor(by_step / unit + 1 / math.e) if self._size > 1e-290 else by_step
+            drift = check_drift(*classify(by_step, np.sort(by_step)))
+            if drift is not None:
+                finding = "The increments change their distribution along the paths."
+                outcomes.append(dataclasses.replace(drift, test="stationarity", finding=finding))
+        return outcomes
+
+    def summary(self, level: float) -> Summary:
+        if self._first is None or not self._first.size:
+            return Summary(conclusive=False)
+        return self._steps.summary(level)

@@ -1,0 +1,95 @@
+"""The interface between the drawing of a sample and its checks."""
+
+import dataclasses
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from battery.errors import InputError
+from battery.outcome import Outcome
+
+BLOCK = 2**20
+_MISSED = 0.01  # the chance of missing a fault of the size that a pass rules out
+
+
+@dataclass(frozen=True)
+class Settings:
+    n: int  # how many draws to expect
+    seed: int | None = None
+    min_bits: float | None = None
+    decimals: int | None = None
+    digits: int | None = None
+    blur: float = 0.0  # rounding error that the values inherit from larger ones
+
+
+@dataclass
+class Summary:
+    """What a run's record says beside its results."""
+
+    sampler: dict[str, Any] = field(default_factory=dict)
+    evidence: dict[str, Any] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    conclusive: bool = True
+
+
+class Subject(ABC):
+    """Accumulates draws of one kind, and judges them against a target."""
+
+    target = ""  # in words
+    block = BLOCK  # how many draws to ask for at a time
+    default_n = 1_000_000
+    counts_in_background = False  # whether `add` may run on another thread, from the second block on
+
+    def begin(self, settings: Settings) -> None:
+        self.settings = settings
+
+    @abstractmethod
+    def draw(self, rng: np.random.Generator, size: int) -> np.ndarray:
+        """Draws from the target itself, for a chain to start from."""
+
+    @abstractmethod
+    def add(self, block: np.ndarray) -> None:
+        """Take the next draws, one to a row."""
+
+    @abstractmethod
+    def outcomes(self) -> list[Outcome]: ...
+
+    @abstractmethod
+    def summary(self, level: float) -> Summary:
+        """`level` is the p-value below which one outcome fails."""
+
+
+def require_numbers(block: np.ndarray, shape: tuple[int, ...], advice: str = "") -> None:
+    """`shape` is that of one draw."""
+    if block.shape[1:] != shape:
+        wanted = f"(size, {', '.join(map(str, shape))})" if shape else "(size,)"
+        raise InputError(f"The draws have shape {block.shape}, but the target needs {wanted}. {advice}".strip())
+    if block.dtype.kind not in "biuf":
+        raise InputError(f"The draws have type {block.dtype}, but the target needs real numbers, such as float64.")
+
+
+def unseen_cdf_error(n: float, level: float) -> float:
+    """A CDF that is out by more fails Kolmogorov-Smirnov 99 times in 100, by Massart's and Hoeffding's bounds."""
+    return min(1.0, (math.sqrt(math.log(2 / level) / 2) + math.sqrt(math.log(1 / _MISSED) / 2)) / math.sqrt(max(n, 1)))
+
+
+def power_summary(cdf_error: float, rarest_event: float, of: str = "") -> Summary:
+    if cdf_error >= 1:
+        return Summary(notes=["There are too few draws to rule out any error in the CDF."], conclusive=False)
+    rarest_event = min(rarest_event, cdf_error)
+    note = (
+        f"What could have gone unseen{of}: an error in the CDF of up to {cdf_error:.2g}, or the loss of a tail or a "
+        f"value whose probability is below {rarest_event:.2g}."
+    )
+    return Summary({"power": {"cdf_error": cdf_error, "rarest_event": rarest_event}}, notes=[note])
+
+
+def about(outcomes: Iterable[Outcome], test: str, words: str) -> list[Outcome]:
+    """The outcomes for one part or view of the draws."""
+    return [
+        dataclasses.replace(each, test=f"{test}:{each.test}", finding=f"{words}: {each.finding}") for each in outcomes
+    ]
