@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from battery.classic.diehard.designs import CountingTest, Place, judge_cells
-from battery.kernels.sorting import count_repeats, radix_sort
+from battery.empirical.points.birthday import repeated_spacings
 from battery.outcome import Outcome
 from generators.compiled import kernel
 
@@ -74,10 +74,5 @@ def _series_exp(logs: np.ndarray) -> np.ndarray:
 @kernel
 def _count(samples: np.ndarray, bits: int, scratch: np.ndarray, counts: np.ndarray) -> None:
     for row in range(len(samples)):
-        days = samples[row]
-        radix_sort(days, scratch, bits)
-        new_year = days[0] + np.uint64(1 << bits) - days[-1]
-        for i in range(len(days) - 1):
-            days[i] = days[i + 1] - days[i]
-        days[-1] = new_year
-        counts[min(count_repeats(days, scratch), len(counts) - 1)] += 1
+        repeats = repeated_spacings(samples[row : row + 1], scratch, bits, np.uint64(1 << bits))
+        counts[min(repeats, len(counts) - 1)] += 1

@@ -1,9 +1,8 @@
 """Finds strings of bits that never occur, or that occur too surely.
 
 These are the monkey tests: bitstream, OPSO, OQSO and DNA. Each spells 2^21 overlapping words of 20 bits, from letters
-of 1, 10, 5 and 2 bits, and counts the words that are missing. The null is normal. For the last three its mean and
-deviation are the exact ones that dieharder credits to Leopardi (2008); DIEHARD rounds or simulates them. For the
-bitstream test the mean is exact and the deviation is Marsaglia's.
+of 1, 10, 5 and 2 bits, and counts the words that are missing. The null is normal, with the exact mean. The deviation
+is Marsaglia's for the bitstream test, and for the others the exact one that dieharder credits to Leopardi (2008).
 """
 
 from typing import ClassVar
@@ -56,19 +55,19 @@ class Bitstream(_MissingWords):
 class Opso(_MissingWords):
     window = 10
     length = WORDS + 1
-    mean, deviation = 141_909.330, 290.462
+    mean, deviation = 141_909.195, 290.462
 
 
 class Oqso(_MissingWords):
     window = 5
     length = WORDS + 3
-    mean, deviation = 141_909.601, 294.656
+    mean, deviation = 141_909.195, 294.656
 
 
 class Dna(_MissingWords):
     window = 2
     length = WORDS + 9
-    mean, deviation = 141_910.403, 337.290
+    mean, deviation = 141_909.185, 337.290
 
 
 @kernel

@@ -12,14 +12,14 @@ from battery.classic.diehard.designs import CountingTest, Place, judge_cells
 from battery.engine.views import bit_width
 from battery.kernels.gf2 import matrix_ranks
 from battery.nulls.rank import log_deficiency_masses
-from battery.outcome import Outcome
+from battery.outcome import Kind, Outcome
 
 
 class _Ranks(CountingTest):
     """A sample is one matrix, so `length` is the number of rows."""
 
     family = "diehard-rank"
-    kind = "structure"
+    kind: ClassVar[Kind] = "structure"
     columns: ClassVar[int]
     fewest_samples = 2000
     cells = 4

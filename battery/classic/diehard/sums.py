@@ -52,7 +52,7 @@ class Sums(ScoringTest):
 @functools.cache
 def _decorrelation() -> np.ndarray:
     """Orthonormal rows: row k is what sum k adds to those before it."""
-    sums = sum(np.eye(_TERMS, _SPAN, k) for k in range(_TERMS))
+    sums = np.tri(_TERMS, _SPAN, _TERMS - 1) - np.tri(_TERMS, _SPAN, -1)
     return np.linalg.solve(np.linalg.cholesky(sums @ sums.T), sums)
 
 

@@ -91,7 +91,7 @@ def _nist_p(reach: int, n: int) -> float:
 def _extremes(bits: np.ndarray) -> tuple[int, int, int]:
     position = lowest = highest = 0
     for i in range(len(bits)):
-        position += 2 * np.int64(bits[i]) - 1
+        position += 2 * bits[i] - 1
         lowest = min(lowest, position)
         highest = max(highest, position)
     return lowest, highest, position

@@ -5,11 +5,13 @@ Rueppel's chances. The reference program has 0.01047 for the first, which is 1/9
 """
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
 from battery.classic.nist.sequences import Reading, SequenceTest, class_flaws, read_classes
 from battery.kernels.gf2 import berlekamp_massey
+from battery.outcome import Kind
 from generators.compiled import kernel
 
 _CHANCES = np.array([1, 3, 12, 48, 24, 6, 2]) / 96
@@ -22,7 +24,7 @@ class LinearComplexity(SequenceTest):
     block: int = 500
 
     family = "nist-linear-complexity"
-    kind = "structure"
+    kind: ClassVar[Kind] = "structure"
     title = "LinearComplexity"
     flaws = class_flaws("linear complexities of blocks of bits")
 

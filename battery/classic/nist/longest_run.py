@@ -63,6 +63,6 @@ def _classify(bits: np.ndarray, block: int, first_class: int, counts: np.ndarray
     for start in range(0, len(bits) - block + 1, block):
         run = longest = 0
         for bit in bits[start : start + block]:
-            run = (run + 1) & -np.int64(bit)
+            run = (run + 1) & (0 - bit)
             longest = max(longest, run)
         counts[min(max(longest - first_class, 0), len(counts) - 1)] += 1

@@ -66,6 +66,6 @@ def _classify(bits: np.ndarray, width: int, counts: np.ndarray) -> None:
     for start in range(0, len(bits) - _BLOCK + 1, _BLOCK):
         run = matches = 0
         for bit in bits[start : start + _BLOCK]:
-            run = (run + 1) & -np.int64(bit)
+            run = (run + 1) & (0 - bit)
             matches += run >= width
         counts[min(matches, _CLASSES - 1)] += 1

@@ -5,12 +5,14 @@ with exact chances. SP 800-22, section 2.5.
 """
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
 from battery.classic.nist.sequences import Reading, SequenceTest, class_flaws, read_classes
 from battery.kernels.gf2 import matrix_ranks
 from battery.nulls.rank import log_deficiency_masses
+from battery.outcome import Kind
 
 _SIDE = 32
 _FEWEST_MATRICES = 38
@@ -19,7 +21,7 @@ _FEWEST_MATRICES = 38
 @dataclass(frozen=True)
 class Rank(SequenceTest):
     family = "nist-rank"
-    kind = "structure"
+    kind: ClassVar[Kind] = "structure"
     title = "Rank"
     flaws = class_flaws("ranks of 32 x 32 bit matrices")
 

@@ -86,6 +86,6 @@ def _distances(bits: np.ndarray, width: int, last_seen: np.ndarray, distances: n
     for i in range(len(distances)):
         word = 0
         for bit in bits[i * width : (i + 1) * width]:
-            word = 2 * word + np.int64(bit)
+            word = 2 * word + bit
         distances[i] = i + 1 - last_seen[word]
         last_seen[word] = i + 1

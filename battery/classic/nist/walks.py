@@ -49,7 +49,7 @@ def state_label(state: int) -> str:
 def _follow(bits: np.ndarray, in_cycle: np.ndarray, visits: np.ndarray, classes: np.ndarray) -> int:
     position = cycles = 0
     for i in range(len(bits)):
-        position += 2 * np.int64(bits[i]) - 1
+        position += 2 * bits[i] - 1
         if abs(position) <= FARTHEST:
             in_cycle[position + FARTHEST] += 1
         if position == 0 or i == len(bits) - 1:
