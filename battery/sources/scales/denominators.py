@@ -5,6 +5,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from battery.sources.numbers import BATCH
+
 WORD_WIDTHS = (8, 15, 16, 23, 24, 31, 32, 48, 52, 53)
 USUAL = sorted({2**bits for bits in range(1, 54)} | {2**bits - 1 for bits in WORD_WIDTHS})
 LATTICE_DIMENSION = 24
@@ -79,12 +81,20 @@ def _proposed(values: np.ndarray, error: float, print_error: float) -> list[int]
 
 def find_ripple(steps: np.ndarray, cells: int) -> int | None:
     """The D of a finer grid that shows through the cells, as some of them get one more of its points."""
-    inner = steps[(steps > 0) & (steps < cells)].astype(np.uint64)  # the ends have their own share
+    inner = steps[(steps > 0) & (steps < cells)]  # the ends have their own share
     for denominator in USUAL:
         if cells < denominator < 1000 * cells and denominator % cells:
-            phases = inner * np.uint64(denominator % cells) % np.uint64(cells)
-            wave = abs(np.exp(2j * np.pi / cells * phases).sum() + len(inner) / (cells - 1))
+            wave = abs(_wave(inner, denominator % cells / cells) + len(inner) / (cells - 1))
             expected = len(inner) * abs(np.sinc(denominator / cells))
             if wave**2 > 12 * len(inner) and expected / 3 < wave < expected * 3:
                 return denominator
     return None
+
+
+def _wave(steps: np.ndarray, frequency: float) -> complex:
+    total = 0j
+    for start in range(0, len(steps), BATCH):
+        turns = steps[start : start + BATCH] * frequency
+        angles = (turns - np.rint(turns)).astype(np.float32) * np.float32(2 * np.pi)
+        total += complex(np.cos(angles).sum(), np.sin(angles).sum())
+    return total

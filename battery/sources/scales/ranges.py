@@ -48,7 +48,9 @@ def range_without_strays(values: np.ndarray) -> tuple[int, int] | None:
     count = len(values)
     if count < 10 * MOST_STRAYS:
         return None
-    ordered = np.sort(values)
+    ordered = np.partition(values, (MOST_STRAYS, count - 1 - MOST_STRAYS))
+    ordered[:MOST_STRAYS].sort()
+    ordered[-MOST_STRAYS:].sort()
     whole = int(ordered[-1]) - int(ordered[0]) + 1
     for strays in range(1, MOST_STRAYS + 1):
         for below in range(strays + 1):

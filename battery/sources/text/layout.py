@@ -58,7 +58,7 @@ def find_layout(sample: Sample, options: ReadOptions) -> Layout:
         return _digit_string(sample, words, base)
 
     delimiter, commas = _delimiter(sample, options)
-    if not commas:
+    if not commas and delimiter != WHOLE_LINE:
         words = sample.rows(None, commas=False)
     is_flat = delimiter != WHOLE_LINE and options.column in (None, "all") and _is_all_numbers(words, options)
     if is_flat and (sample.endless or len(words) == 1):
@@ -186,7 +186,7 @@ def _table_layout(sample: Sample, table: Table, delimiter: str, options: ReadOpt
                 table.names = [name.strip(' "') for name in names]
     columns = table.choose(options.column)
     base = max(table.bases.get(column, 10) for column in columns)
-    cells = [row[column] for row in table.rows for column in columns][: 10 * BODY_ROWS]
+    cells = [row[column] for row in table.rows for column in columns][: BODY_ROWS * 2]
     notation = notation_of(sample.name, cells, base, delimiter, options)
     if table.width == 1:
         note, info = f"Read as {_spelling(notation)}, one to a line.", _info("text", notation)

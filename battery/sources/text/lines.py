@@ -1,6 +1,7 @@
 """The first lines of a text, from which its layout is worked out."""
 
 import itertools
+import operator
 import re
 from dataclasses import dataclass
 from typing import TypeVar
@@ -46,6 +47,7 @@ class Sample:
             self._lines[-1] = re.sub(rb"[\s,;][^\s,;]*\Z", b"", self._lines[-1][: FIRST_LOOK // 4])
         elif not self.complete:
             self._lines.pop()
+        self._rows: dict[tuple[str | None, bool], list[Row]] = {}
         self._offsets = [0, *itertools.accumulate(map(len, self._lines))]
 
     def offset(self, line: int) -> int:
@@ -67,10 +69,17 @@ class Sample:
 
     def rows(self, delimiter: str | None, commas: bool = True) -> list[Row]:
         """The first rows that are neither blank nor comments, cut as the reader would cut them."""
+        key = delimiter, commas or delimiter is not None
+        if key not in self._rows:
+            self._rows[key] = self._cut(delimiter, commas)
+        return self._rows[key]
+
+    def _cut(self, delimiter: str | None, commas: bool) -> list[Row]:
         tokens = Splitter(delimiter, commas=commas).split(b"".join(self._lines), last=True)
         rows: list[Row] = []
-        for line, indices in itertools.groupby(range(min(len(tokens), MOST_CELLS)), tokens.lines.item):
-            cells = [cleaned(decoded(tokens[index])) for index in indices]
+        spans = zip(*(each[:MOST_CELLS].tolist() for each in (tokens.lines, tokens.starts, tokens.ends)), strict=True)
+        for line, row in itertools.groupby(spans, operator.itemgetter(0)):
+            cells = [cleaned(decoded(tokens.text[start:end])) for _, start, end in row]
             while cells and not cells[-1]:
                 cells.pop()
             if cells:

@@ -8,12 +8,14 @@ import functools
 
 import numpy as np
 
+from battery.sources.text.eights import eight_bytes, leading_number, leading_run
 from battery.sources.text.splitting import Tokens
 from battery.sources.text.tokens import Notation
 from generators.compiled import Instruction, kernel, multiply_high
 
-UNSIGNED, NEGATIVE, FLOAT, UNPARSED = range(4)
+UNSIGNED, NEGATIVE, FLOAT, UNPARSED, CLOSE_CALL = range(5)
 WIDEST_EXPONENT = 280  # with 19 digits, this stays among the normal doubles
+TENS = 10 ** np.arange(20, dtype=np.uint64)
 MINUS, PLUS, ZERO = b"-+0"
 
 
@@ -23,6 +25,10 @@ def parse_plain(tokens: Tokens, notation: Notation) -> tuple[np.ndarray, np.ndar
     kinds, words = np.empty(len(tokens), np.uint8), np.empty(len(tokens), np.uint64)
     if notation.base == 10:
         _parse_decimal(data, tokens.starts, tokens.ends, ord(notation.mark), *_powers_of_ten(), kinds, words)
+        close = np.flatnonzero(kinds == CLOSE_CALL)
+        spans = zip(tokens.starts[close].tolist(), tokens.ends[close].tolist(), strict=True)
+        words.view(np.float64)[close] = [float(tokens.text[start:end].replace(b",", b".")) for start, end in spans]
+        kinds[close] = FLOAT
     else:
         bits, prefix = {16: (4, "x"), 2: (1, "b")}[notation.base]
         _parse_digits(data, tokens.starts, tokens.ends, digit_values(notation.base), bits, ord(prefix), kinds, words)
@@ -67,7 +73,7 @@ def _double(digits: np.uint64, top: np.uint64, shift: int, cut_short: bool) -> n
     spare = np.uint64(10) + (product >> np.uint64(63))
     half = one << (spare - one)
     rest = product & (half + half - one)
-    if rest <= half and rest + np.uint64(24 if cut_short else 2) > half:
+    if half - rest < np.uint64(24 if cut_short else 2):  # wraps round if rest is the greater
         return np.uint64(0)
     exponent = shift + 64 + np.int64(spare) - np.int64(zeros) + 52 + 1023
     # The mantissa's leading one, and any carry from rounding, add to the exponent.
@@ -89,10 +95,25 @@ def _parse_decimal(
     for token in range(len(starts)):
         at, end = np.int64(starts[token]), np.int64(ends[token])
         kinds[token] = UNPARSED
-        negative = at < end and data[at] == MINUS
-        at += negative or (at < end and data[at] == PLUS)
+        negative = at < end and data[np.uintp(at)] == MINUS
+        at += negative or (at < end and data[np.uintp(at)] == PLUS)
         begun, point, dropped = at, np.int64(-1), 0
         digits = last = np.uint64(0)
+        if end - at > 2 and data[np.uintp(at + 1)] == mark and ZERO <= data[np.uintp(at)] <= ZERO + 9:
+            digits, point, at = np.uint64(data[np.uintp(at)] - ZERO), at + 1, at + 2  # as most floats begin
+        while at < end and at + 8 <= len(data):
+            eight = eight_bytes(data, at)
+            run = min(leading_run(eight, ZERO), int(end - at))
+            if run:
+                if digits >= TENS[np.uintp(19 - run)]:
+                    break
+                digits = digits * TENS[np.uintp(run)] + leading_number(eight, run)
+                at += run
+            if run < 8:
+                if at == end or data[np.uintp(at)] != mark or point >= 0:
+                    break
+                point = at
+                at += 1
         while at < end:
             digit = np.uint64(data[np.uintp(at)]) - np.uint64(ZERO)
             if digit >= ten:
@@ -127,10 +148,10 @@ def _parse_decimal(
             exponent += sign * written
         if at < end or abs(exponent) > WIDEST_EXPONENT:
             continue
-        row = exponent + WIDEST_EXPONENT
+        row = np.uintp(exponent + WIDEST_EXPONENT)
         word = _double(digits, tops[row], shifts[row], dropped > 0) if digits else digits
-        if word or not digits:
-            kinds[token], words[token] = FLOAT, word | np.uint64(negative) << np.uint64(63)
+        kinds[token] = FLOAT if word or not digits else CLOSE_CALL
+        words[token] = word | np.uint64(negative) << np.uint64(63)
 
 
 @kernel

@@ -2,7 +2,9 @@
 
 import codecs
 import re
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import NoReturn
 
 import numpy as np
@@ -12,15 +14,18 @@ from battery.sources.channels.channel import Channel
 from battery.sources.channels.converted import as_utf8
 from battery.sources.numbers import Batch, Numbers, numbered
 from battery.sources.options import ReadOptions
+from battery.sources.text.digits import read_digits
 from battery.sources.text.encoding import SAMPLE, decoded, text_encoding
 from battery.sources.text.layout import Layout, find_layout
 from battery.sources.text.lines import LONGEST_ROW, Sample
-from battery.sources.text.parsing import FLOAT, NEGATIVE, UNPARSED, UNSIGNED, digit_values, parse_plain
+from battery.sources.text.parsing import FLOAT, NEGATIVE, UNPARSED, UNSIGNED, parse_plain
 from battery.sources.text.splitting import Splitter, Tokens
 from battery.sources.text.tokens import COMMA, HEX, LONGEST_TOKEN, MISSING, POINT, cleaned
 from battery.sources.wording import counted, quoted
 
-PIECE = 2**18
+PIECE = 2**19
+PIECES_AHEAD = 2
+_Parsed = tuple[np.ndarray, np.ndarray]  # values and their lines
 _PRINTED_AROUND = re.compile(r"```|(dtype|shape|device)=.*|(numpy\.|np\.|torch\.)?(u?int|float)\d+")
 
 
@@ -37,10 +42,13 @@ def read_text(channel: Channel, options: ReadOptions) -> Numbers:
     channel.notes += layout.notes
     channel.info |= layout.info | channel.info
     if layout.digit_base:
-        batches, bounds = numbered(_digits(channel, layout)), (0, {2: 1, 10: 9, 16: 255}[layout.digit_base])
+        batches, bounds = (
+            numbered(read_digits(channel, layout.digit_base, layout.line)),
+            (0, {2: 1, 10: 9, 16: 255}[layout.digit_base]),
+        )
         return Numbers(channel.name, batches, channel.notes, channel.info, channel.close, bounds)
     return Numbers(
-        channel.name, iter(_TokenReader(channel, layout)), channel.notes, channel.info, channel.close, None, True
+        channel.name, iter(_TokenReader(channel, layout)), channel.notes, channel.info, channel.close, printed=True
     )
 
 
@@ -54,8 +62,7 @@ class _TokenReader:
         layout, notes = self._layout, self._channel.notes
         splitter = layout.splitter()
         count = 0
-        for tokens in self._pieces(splitter):
-            values, lines = self._parse(tokens)
+        for values, lines in _overlapped(self._parse, self._pieces(splitter)):
             yield Batch(values, count, lines)
             count += len(values)
         if self._first_blank is not None:
@@ -85,7 +92,7 @@ class _TokenReader:
             if not piece or len(rest) > limit:
                 self._refuse(splitter.line, f"the {what} {quoted(decoded(rest))} does not end within {limit:,} bytes.")
 
-    def _parse(self, tokens: Tokens) -> tuple[np.ndarray, np.ndarray]:
+    def _parse(self, tokens: Tokens) -> _Parsed:
         kinds, words = parse_plain(tokens, self._layout.notation)
         lines = tokens.lines
         if self._first_blank is not None or kinds.max(initial=0) == UNPARSED:
@@ -99,12 +106,11 @@ class _TokenReader:
         widest = kinds.max(initial=0)
         if widest == FLOAT:
             floats = words.view(np.float64)
-            for kind, dtype in ((UNSIGNED, np.uint64), (NEGATIVE, np.int64)):
+            for kind, dtype in ((UNSIGNED, np.uint64), (NEGATIVE, np.int64)) if kinds.min() < FLOAT else ():
                 whole = np.flatnonzero(kinds == kind)
                 floats[whole] = words[whole].view(dtype)
             return floats, lines
-        huge = (words >= 2**63) & (kinds == UNSIGNED)
-        if not huge.any():
+        if words.max(initial=0) < 2**63 or not (huge := (words >= 2**63) & (kinds == UNSIGNED)).any():
             return words.view(np.int64), lines
         if widest == NEGATIVE:
             self._refuse(lines[huge][0], f"{words[huge][0]} and the negative values do not fit one 64-bit type.")
@@ -146,41 +152,19 @@ class _TokenReader:
         raise InputError(f"{self._channel.name}, line {line}: {complaint}")
 
 
-def _digits(channel: Channel, layout: Layout) -> Iterator[np.ndarray]:
-    """Each digit as a value, or each pair of hexadecimal digits as a byte."""
-    base, line, rest = layout.digit_base, layout.line, b""
-    values = digit_values(base)
-    pending = values[:0]
-    while (piece := channel.read(PIECE)) or rest:
-        text, rest = _without_comments(rest + piece, last=not piece)
-        text = re.sub(rb"0[xX]", b"", text) if base == 16 else text
-        digits = values[np.frombuffer(text.translate(None, b" \t\r\n,;\"'\x1a"), np.uint8)]
-        if digits.max(initial=0) >= base:
-            at = re.search(rb"[^%s \t\r\n,;\"'\x1a]" % bytes(np.flatnonzero(values < base).tolist()), text).start()  # type: ignore[union-attr]
-            wrong, near = decoded(text[at : at + 4])[0], decoded(text[at : at + 20].splitlines()[0])
-            raise InputError(
-                f"{channel.name}, line {line + _line_ends(text[:at])}: "
-                f"{quoted(wrong)} in {quoted(near)} is not a digit of base {base}."
-            )
-        line += _line_ends(text)
-        if base == 16:
-            digits, pending = np.split(np.concatenate([pending, digits]), [(len(pending) + len(digits)) // 2 * 2])
-            digits = digits[::2] << 4 | digits[1::2]
-        yield digits
-    if len(pending):
-        channel.notes.append("The last hexadecimal digit makes no whole byte and was not tested.")
-
-
-def _without_comments(text: bytes, last: bool) -> tuple[bytes, bytes]:
-    """The text, and an ending to put before the next piece: the start of a comment, a 0x or a CR LF."""
-    rest = b""
-    if not last:
-        if b"#" in text[max(text.rfind(b"\n"), text.rfind(b"\r")) + 1 :]:
-            rest = b"#"
-        elif text.endswith((b"0", b"\r")):
-            text, rest = text[:-1], text[-1:]
-    return re.sub(rb"#[^\r\n]*", b"", text) if b"#" in text else text, rest
-
-
-def _line_ends(text: bytes) -> int:
-    return text.count(b"\n") + text.count(b"\r") - text.count(b"\r\n")
+def _overlapped(parse: Callable[[Tokens], _Parsed], pieces: Iterator[Tokens]) -> Iterator[_Parsed]:
+    """Parse each piece on a second thread while the next is read and cut. Errors come in the order of the text."""
+    with ThreadPoolExecutor(1) as worker:
+        pending: deque[Future[_Parsed]] = deque()
+        try:
+            for tokens in pieces:
+                pending.append(worker.submit(parse, tokens))
+                if len(pending) > PIECES_AHEAD:
+                    parsed = pending.popleft()
+                    if parsed.exception():
+                        pending.clear()
+                    yield parsed.result()
+        except InputError:
+            yield from (parsed.result() for parsed in pending)
+            raise
+        yield from (parsed.result() for parsed in pending)

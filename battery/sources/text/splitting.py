@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from battery.sources.text.eights import eight_bytes, leading_run
 from generators.compiled import kernel
 
 MOST_COLUMNS = 16384
 BLANKS, WHOLE_LINE = " ", ""  # the delimiters that are no single character
-LF, CR, TAB, SPACE, QUOTE, HASH, PERCENT, SLASH, COMMA, OPEN, LEFT = b'\n\r\t "#%/,(['
+LF, CR, TAB, SPACE, QUOTE, HASH, PERCENT, SLASH, COMMA, OPEN, LEFT, MINUS = b'\n\r\t "#%/,([-'
 PLAIN, SEPARATOR, SPECIAL = 0, 1, 2
 LINE, COMMAS, IN_COMMENT, COMMENTS, OVERFULL = range(5)  # the state that passes from one piece of text to the next
 
@@ -51,6 +52,7 @@ class Splitter:
         self._labels = labels
         self._wanted = np.isin(np.arange(width), columns)
         self._state = np.array([line, -1, 0, 0, 0], np.int64)
+        self._spans, self._lines = np.empty((2, 0), np.int32), np.empty(0, np.int64)
         self._classes = np.zeros(256, np.uint8)
         if delimiter is None:
             self._classes[list(b" \t\v\f;|\"'){}]")] = SEPARATOR
@@ -74,15 +76,18 @@ class Splitter:
     def split(self, text: bytes, last: bool) -> Tokens:
         """Unless it is the `last` piece, an unfinished token or row is left unused, as may be more."""
         data = np.frombuffer(text + b"\n" if last else text.removesuffix(b"\r"), np.uint8)
-        room = len(data) + 2 * MOST_COLUMNS
-        spans, lines = np.empty((2, room), np.int32), np.empty(room, np.int64)
+        if len(self._lines) < (room := len(data) + 2 * MOST_COLUMNS):
+            self._spans, self._lines = np.empty((2, 2 * room), np.int32), np.empty(2 * room, np.int64)
+        spans, lines = self._spans, self._lines
         outputs = (self._state, spans[0], spans[1], lines)
         if self._delimiter is None:
             count, used = _split_list(data, self._classes, self._labels, *outputs)
         else:
             delimiter = ord(self._delimiter) if self._delimiter else -1
             count, used = _split_table(data, self._classes, delimiter, self._wanted, *outputs)
-        return Tokens(text, spans[0, :count], spans[1, :count], lines[:count].copy(), min(used, len(text)))
+        return Tokens(
+            text, spans[0, :count].copy(), spans[1, :count].copy(), lines[:count].copy(), min(used, len(text))
+        )
 
 
 @kernel
@@ -123,7 +128,10 @@ def _split_list(
         elif classes[byte] == SPECIAL and not (labels and byte == LEFT):
             commas += byte == COMMA and commas >= 0
         else:
-            end = at + 1
+            end, run = at + 1, 8
+            while run == 8 and end + 8 <= size:
+                run = leading_run(eight_bytes(data, end), MINUS)
+                end += run
             while end < size and classes[data[np.uintp(end)]] == PLAIN:
                 end += 1
             if end == size:
@@ -145,6 +153,35 @@ def _split_list(
 
 
 @kernel
+def _cell(
+    data: np.ndarray, classes: np.ndarray, delimiter: int, at: int, first: bool
+) -> tuple[int, int, int, int, bool]:
+    """Its start (-1 for a comment) and end inside blanks and quotes, its stop, its line ends, if it is quoted."""
+    size, breaks = len(data), 0
+    while at < size and (data[at] == SPACE or (data[at] == TAB and delimiter != TAB)):
+        at += 1
+    if at < size and (first or delimiter == SPACE) and data[at] < 48 and _starts_comment(data, at):
+        while at < size and data[at] != LF and data[at] != CR:
+            at += 1
+        return -1, at, at, 0, False
+    start = closing = at
+    if at < size and data[at] == QUOTE:
+        at += 1
+        while at < size and (data[at] != QUOTE or (at + 1 < size and data[at + 1] == QUOTE)):
+            breaks += data[at] == LF
+            at += 2 if data[at] == QUOTE else 1
+        closing = at
+    while at < size and classes[data[np.uintp(at)]] == PLAIN:
+        at += 1
+    end = at
+    while end > start and (data[end - 1] == SPACE or data[end - 1] == TAB):
+        end -= 1
+    if closing > start and end == closing + 1:
+        return start + 1, closing, at, breaks, True
+    return start, end, at, breaks, False
+
+
+@kernel
 def _split_table(
     data: np.ndarray,
     classes: np.ndarray,
@@ -162,28 +199,19 @@ def _split_table(
         at, first, column, breaks = used, count, 0, 0
         filled = overfull = comment = False
         while True:
-            while at < size and (data[at] == SPACE or (data[at] == TAB and delimiter != TAB)):
-                at += 1
-            if at < size and data[at] < 48 and (column == 0 or delimiter == SPACE) and _starts_comment(data, at):
-                comment = True
-                while at < size and data[at] != LF and data[at] != CR:
-                    at += 1
-                break
-            start = closing = at
-            if at < size and data[at] == QUOTE:
-                at += 1
-                while at < size and (data[at] != QUOTE or (at + 1 < size and data[at + 1] == QUOTE)):
-                    breaks += data[at] == LF
-                    at += 2 if data[at] == QUOTE else 1
-                closing = at
-            while at < size and classes[data[np.uintp(at)]] == PLAIN:
-                at += 1
+            start, run = at, 8
+            while run == 8 and at + 8 <= size:
+                run = leading_run(eight_bytes(data, at), MINUS)
+                at += run
             end = at
-            while end > start and (data[end - 1] == SPACE or data[end - 1] == TAB):
-                end -= 1
-            if closing > start and end == closing + 1:
-                start, end = start + 1, closing
-                filled |= width == 1  # as pandas writes a missing value
+            if run == 8 or at == start or classes[data[np.uintp(at)]] == PLAIN or data[np.uintp(start)] == SLASH:
+                # Not just digits up to a delimiter: go over the cell again, with care.
+                start, end, at, quoted_breaks, quoted = _cell(data, classes, delimiter, start, column == 0)
+                if start < 0:
+                    comment = True
+                    break
+                breaks += quoted_breaks
+                filled |= quoted and width == 1  # "" is how pandas writes a missing value
             if end > start:
                 filled = True
                 overfull |= 0 < width <= column
@@ -191,7 +219,7 @@ def _split_table(
                 starts[count], ends[count], lines[count] = start, end, line
                 count += 1
             column += 1
-            if at == size or data[at] == LF or data[at] == CR:
+            if at == size or data[np.uintp(at)] == LF or data[np.uintp(at)] == CR:
                 break
             at += 1
         if at == size or overfull:

@@ -32,6 +32,8 @@ class Notation:
         token = cleaned(token)
         if len(token) > LONGEST_TOKEN:
             return None
+        if self is POINT and token.isascii() and token.replace(".", "", 1).isdigit():
+            return float(token) if "." in token else int(token)
         base = {"0x": 16, "0b": 2}.get(token[:2].lower(), 10) if self.base == 10 else self.base
         if base != 10:
             digits = _IN_BASE[base].fullmatch(token)
@@ -58,6 +60,8 @@ POINT, COMMA, HEX, BINARY = Notation(), Notation(mark=","), Notation(16), Notati
 
 
 def cleaned(token: str) -> str:
+    if token.isascii() and token.replace(".", "").isdigit():
+        return token
     token = token.translate(_PLAIN).partition(" #")[0].partition("\t#")[0].strip()
     wrapped = _WRAPPED.fullmatch(token)
     return wrapped[wrapped.lastindex or 0] if wrapped else token

@@ -4,6 +4,7 @@ import contextlib
 import gzip
 import io
 import struct
+from unittest.mock import patch
 
 import numpy as np
 from hypothesis import given, settings
@@ -12,7 +13,7 @@ from hypothesis import strategies as st
 from battery.errors import InputError
 from battery.sources.options import FORMATS, ReadOptions
 from battery.sources.samples import read_samples
-from battery.sources.text import reader
+from battery.sources.text import digits, reader
 from battery.sources.text.parsing import FLOAT, NEGATIVE, UNPARSED, UNSIGNED, parse_plain
 from battery.sources.text.splitting import WHOLE_LINE, Splitter
 from battery.sources.text.tokens import POINT
@@ -66,12 +67,9 @@ def test_raw_words_round_trip(read, data, code, order, packed):
 @given(st.integers(1, 40), st.sampled_from(["{}\r\n", "{} # note\r\n", "{}, ", 'x,"{}"\r\n', "{:b}\r\n", "{:#034x}\n"]))
 def test_the_size_of_pieces_changes_nothing(read, piece, style):
     text = "".join(style.format(value) for value in np.random.default_rng(0).integers(0, 999, 40).tolist()).encode()
-    whole, usual = read(text).values, reader.PIECE
-    try:
-        reader.PIECE = piece
+    whole = read(text).values
+    with patch.object(reader, "PIECE", piece), patch.object(digits, "PIECE", piece):
         assert read(text).values == whole
-    finally:
-        reader.PIECE = usual
 
 
 def check_parser(texts):
