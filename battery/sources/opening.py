@@ -6,11 +6,13 @@ from battery.sources.formats import Words
 from battery.sources.locating import locate
 from battery.sources.options import DETECT, ReadOptions
 from battery.sources.raw import RawStream
-from battery.sources.scales.stream import HEAD, ScaledStream
+from battery.sources.scales.stream import ScaledStream
 from battery.sources.stream import Stream
 
 
-def open_stream(source: Any, seed: int | None = None, options: ReadOptions = DETECT, look_ahead: int = HEAD) -> Stream:
+def open_stream(
+    source: Any, seed: int | None = None, options: ReadOptions = DETECT, look_ahead: int | None = None
+) -> Stream:
     """`source` is None with `options.command`. A run that wants few values lowers `look_ahead`, to wait for no more."""
     located = locate(source, seed, options)
     stream: Stream
