@@ -1,6 +1,7 @@
 """`audit`: a source through a suite, to a run record."""
 
 import numbers
+import os
 import shlex
 from collections.abc import Callable, Iterable
 from dataclasses import fields
@@ -57,11 +58,11 @@ def audit(
     names = tests.split(",") if isinstance(tests, str) else None if tests is None else list(tests)
     plan = find_suite(suite, names)
     settings = make_settings(alpha, max_bytes, max_time, threads, allow_linear, keep_going, progress)
-    with source if isinstance(source, Stream) else open_stream(source, seed, reading) as stream:
+    with source if isinstance(source, Stream) else open_stream(source, seed, reading, settings.max_bytes) as stream:
         run = audit_stream(stream, plan, settings)
     run.notes[:0] = [note for note in stream.notes if note not in run.notes]  # closing may add some
-    if isinstance(source, str) or hasattr(source, "__fspath__") or reading.command:
-        words = [] if source is None else [str(source)]
+    if isinstance(source, str) or isinstance(source, os.PathLike) or reading.command:
+        words = [] if source is None else [source if isinstance(source, str) else os.path.join(".", source)]
         words += ["--suite", suite if isinstance(suite, str) else plan.name, *reading.flags()]
         run.command = shlex.join(["rng-battery", "audit", *words, *_flags(run, settings, names)])
     return run

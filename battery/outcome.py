@@ -35,6 +35,7 @@ class Outcome:
     test: str = ""
     family: str = ""
     kind: Kind = "distribution"
+    reassurance: str = ""  # follows the finding, unless some distribution test rejects and would belie it
     conclusive: bool = False  # the rest of the stream can add nothing, as when it has begun to repeat
 
 

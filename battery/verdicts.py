@@ -32,13 +32,15 @@ def judge(outcomes: Sequence[Outcome], alpha: float, share: float = 1.0) -> Judg
     `share` is the part of alpha that this look at the data may spend, in a run that looks more than once.
     """
     tested = sum(outcome.log_p is not None for outcome in outcomes)
-    results = [_result(outcome, math.log(max(tested, 1) / share), alpha) for outcome in outcomes]
-    failed = [outcome for outcome, result in zip(outcomes, results, strict=True) if result.status == "fail"]
-    verdict: Verdict
+    log_correction = math.log(max(tested, 1) / share)
+    results = [_result(outcome, log_correction, alpha) for outcome in outcomes]
+    failed = [(outcome, result) for outcome, result in zip(outcomes, results, strict=True) if result.status == "fail"]
+    verdict: Verdict = "pass" if tested else "inconclusive"
     if failed:
-        verdict = "fail" if any(outcome.kind == "distribution" for outcome in failed) else "linear"
-    else:
-        verdict = "pass" if tested else "inconclusive"
+        verdict = "fail" if any(result.kind == "distribution" for _, result in failed) else "linear"
+    if verdict == "linear":
+        for outcome, result in failed:
+            result.finding = f"{result.finding} {outcome.reassurance}".strip()
     return Judgement(verdict, _findings(failed), results)
 
 
@@ -61,14 +63,14 @@ def _result(outcome: Outcome, log_correction: float, alpha: float) -> Result:
     return Result(*names, statistic, math.exp(log_p), log_p / math.log(10), status, detail, finding)
 
 
-def _findings(failed: list[Outcome]) -> list[str]:
+def _findings(failed: list[tuple[Outcome, Result]]) -> list[str]:
     """One sentence for each family that rejects, the most telling first."""
 
     def order(outcome: Outcome) -> tuple[int, float | None]:
-        # Laws are all certain, so they keep the suite's order, which puts the plainest view first.
+        # Laws are all certain, so they keep the suite's order, which puts the plainest first.
         return -outcome.insight, outcome.log_p if outcome.insight < Insight.LAW else 0.0
 
     best: dict[str, str] = {}
-    for outcome in sorted(failed, key=order):
-        best.setdefault(outcome.family, outcome.finding)
+    for _, result in sorted(failed, key=lambda pair: order(pair[0])):
+        best.setdefault(result.family, result.finding)
     return list(dict.fromkeys(best.values()))

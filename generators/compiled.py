@@ -9,6 +9,12 @@ from collections.abc import Callable
 from typing import Any
 
 _building = threading.RLock()
+compile_listeners: list[Callable[[], None]] = []  # each is called once, when compiling next begins
+
+
+def _tell_listeners() -> None:
+    while compile_listeners:
+        compile_listeners.pop()()
 
 
 class Kernel:
@@ -36,11 +42,12 @@ class Kernel:
     def _build(self) -> Any:
         import numba
 
+        from generators.kernel_cache import open_cache
+
         options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **self._options}
-        try:
-            return numba.njit(cache=True, **options)(self.function)
-        except RuntimeError:  # Numba found no folder that it may write to
-            return numba.njit(**options)(self.function)
+        dispatcher = numba.njit(**options)(self.function)
+        dispatcher._cache = open_cache(self.function, _tell_listeners)
+        return dispatcher
 
     @property
     def _numba_type_(self) -> Any:

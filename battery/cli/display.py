@@ -11,6 +11,7 @@ from rich.table import Table
 from rich.text import Text
 
 from battery.quantities import format_bytes
+from generators.compiled import compile_listeners
 from reports.record import Result, Run
 from reports.text import printable
 
@@ -35,6 +36,7 @@ def console_for(out: TextIO | None = None) -> Console:
 @contextlib.contextmanager
 def progress_bar(label: str = "Testing", in_bytes: bool = True) -> Iterator[Callable[[int, int | None], None] | None]:
     """A function to call with the amount done and the total, or None where standard error is no terminal."""
+    compile_listeners[:] = [_announce_compiling]
     if not sys.stderr.isatty():
         yield None
         return
@@ -47,6 +49,10 @@ def progress_bar(label: str = "Testing", in_bytes: bool = True) -> Iterator[Call
     ) as bar:
         task = bar.add_task(printable(label), total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+def _announce_compiling() -> None:
+    print("Compiling for this processor. This is done once, and takes up to half a minute.", file=sys.stderr)
 
 
 def show_run(run: Run, out: TextIO | None = None, verbose: bool = False) -> None:

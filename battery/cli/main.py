@@ -1,5 +1,7 @@
 """The entry point: gathers the commands and turns errors into one message and an exit code."""
 
+import atexit
+import gc
 import importlib
 import os
 import pkgutil
@@ -38,6 +40,9 @@ def build_app() -> typer.Typer:
 
 
 def main() -> None:
+    # Most objects are made by imports and live to the end, so collecting eagerly, or at exit, only costs time.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     try:
         build_app()(prog_name="rng-battery")
     except BrokenPipeError:

@@ -19,6 +19,9 @@ class Lane:
         self.outcomes: list[Outcome] = []
         self.cpu_seconds = 0.0
         self._fresh = True
+        # Costs go by values, and a source of single bytes has four times as many for its length.
+        narrowness = max(1, 4 // word_dtype(source_size).itemsize)
+        self._one_in = row.share.one_in * (narrowness if row.share.one_in > 1 else 1)
         # Tests that take one block in several take turns by view, so that a view is still made only once.
         self._turn = zlib.crc32(repr(row.view).encode())
 
@@ -36,7 +39,7 @@ class Lane:
         share = self.row.share
         if self.done_at is not None or offset < share.start:
             return False
-        return offset < share.start + share.head or (share.one_in > 0 and (index + self._turn) % share.one_in == 0)
+        return offset < share.start + share.head or (self._one_in > 0 and (index + self._turn) % self._one_in == 0)
 
     def feed(self, block: Block, end: int) -> None:
         if self.done_at is not None:

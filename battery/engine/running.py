@@ -29,7 +29,7 @@ MOST_LOOKS = 46
 
 @dataclass(frozen=True)
 class Settings:
-    """`stop_on` lists the verdicts that end a doubling run. `progress` is given the bytes read and the bytes to read."""
+    """`stop_on` lists the verdicts that end a doubling run. `progress` gets the bytes read and their limit."""
 
     alpha: float = DEFAULT_ALPHA
     max_bytes: int | None = None

@@ -266,8 +266,8 @@ def _pack(words: np.ndarray, shift: int, bits: int) -> np.ndarray:
         if bits == 1:
             small = np.packbits(small[: len(small) // 8 * 8], bitorder="little")
         elif bits == 4:
-            pairs = small[: len(small) // 2 * 2].view(np.uint16)
-            small = (pairs | pairs >> 4).astype(np.uint8)
+            pairs, small = small[: len(small) // 2 * 2].view(np.uint16), np.empty(len(small) // 2, np.uint8)
+            _join_nibbles(pairs, small)
         return _as_uint64(small)
     out = np.empty(len(words) * bits // 64 + 1, np.uint64)
     _pack_fields(words, np.uint64(shift), np.uint64(bits), out)
@@ -278,6 +278,12 @@ def _pack(words: np.ndarray, shift: int, bits: int) -> np.ndarray:
 def _cut_field(words: np.ndarray, shift: np.uint64, mask: np.uint64, out: np.ndarray) -> None:
     for i in range(len(words)):
         out[i] = (words[i] >> shift) & mask
+
+
+@kernel
+def _join_nibbles(pairs: np.ndarray, out: np.ndarray) -> None:
+    for i in range(len(out)):
+        out[i] = pairs[i] | pairs[i] >> np.uint16(4)
 
 
 @kernel

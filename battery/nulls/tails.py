@@ -8,6 +8,8 @@ import numpy as np
 
 LOG_2 = math.log(2)
 _UNDERFLOWING = 1e-290
+# From about ten times this, SciPy cuts short its series for the lower tail, and returns too little.
+_LARGE_SHAPE = 1e5
 
 
 class Tails(NamedTuple):
@@ -38,6 +40,8 @@ def gamma(x: float, shape: float) -> Tails:
         return Tails(-math.inf, 0.0)
     if math.isinf(x):
         return Tails(0.0, -math.inf)
+    if shape > _LARGE_SHAPE:
+        return normal(_gamma_deviate(x, shape))
     low, high = float(gammainc(shape, x)), float(gammaincc(shape, x))
     if min(low, high) > _UNDERFLOWING:
         return Tails(math.log(low), math.log(high))
@@ -46,6 +50,16 @@ def gamma(x: float, shape: float) -> Tails:
     if x < shape:
         return Tails(leading - math.log(shape) - math.log1p(-x / (shape + 1)), 0.0)
     return Tails(0.0, leading - math.log(x - shape + 1))
+
+
+def _gamma_deviate(x: float, shape: float) -> float:
+    """Barndorff-Nielsen's r*: the normal deviate with the same tails, to a relative error of order shape^-1.5."""
+    excess = x / shape - 1
+    if abs(excess) < 1e-5:
+        return excess * math.sqrt(shape) * (1 - excess / 3) + 1 / (3 * math.sqrt(shape))
+    log_ratio = math.log1p(excess) if excess > -0.5 else math.log(x) - math.log(shape)
+    root = math.copysign(math.sqrt(2 * shape * (excess - log_ratio)), excess)
+    return root + math.log(excess * math.sqrt(shape) / root) / root
 
 
 def chi_square(statistic: float, freedom: float) -> Tails:

@@ -13,7 +13,7 @@ from battery.empirical.points.cycle import Cycle
 from battery.empirical.points.repeats import Repeats
 from battery.empirical.structure.carry import MultiplyWithCarry
 from battery.empirical.structure.congruence import Congruence
-from battery.empirical.structure.lattice import SHALLOW, Lattice
+from battery.empirical.structure.lattice import EXTRA_DEEP, MIDDLING, SHALLOW, Lattice
 from battery.empirical.structure.linear_complexity import LinearComplexity
 from battery.empirical.structure.rank import Rank
 from battery.empirical.structure.recurrence import SparseRecurrence
@@ -28,12 +28,11 @@ from battery.empirical.weights.weight_blocks import WeightBlocks
 from battery.empirical.weights.weight_signs import WeightSigns
 from battery.empirical.weights.weight_tuples import WeightTuples
 from battery.empirical.weights.weight_xor import WeightOfXor
-from battery.engine.plan import GiB, MiB, Row, Share
+from battery.engine.plan import GiB, MiB, Row, Share, TiB
 from battery.engine.views import BITS, HIGH, VALUES, WORDS, Field, Packed, Regrouped, Sieved, Values
 
-ALL = Share()
-HALF = Share(head=64 * MiB, one_in=2)
-QUARTER = Share(head=32 * MiB, one_in=4)
+QUARTER = Share(head=64 * MiB, one_in=4)
+EIGHTH = Share(head=32 * MiB, one_in=8)
 SOME = Share(head=16 * MiB, one_in=16)
 LITTLE = Share(head=4 * MiB, one_in=64)
 TRACE = Share(head=2 * MiB, one_in=256)
@@ -41,102 +40,120 @@ OPENING = Share(head=1 * MiB, one_in=0)
 
 LOW1, LOW4, LOW8 = (Packed(Field("low", bits)) for bits in (1, 4, 8))
 TOP1, TOP8 = (Packed(Field("top", bits)) for bits in (1, 8))
+MIDDLE1 = Packed(Field("middle", 1))
 AS32, AS64 = Regrouped(32, new_only=True), Regrouped(64, new_only=True)
 
+
+def after(length: int) -> Share:
+    return Share(start=length)
+
+
+# Rows that can state a law come first, because findings of that kind keep this order.
 # fmt: off
 QUICK = (
-    Row("equidistribution",          Equidistribution(),             HIGH,                      SOME),
-    Row("equidistribution-16",       Equidistribution(),             Regrouped(16),             SOME),
-    Row("kolmogorov-smirnov",        KolmogorovSmirnov(2**18),       HIGH),
-    Row("bit-frequency",             BitFrequency(),                 WORDS),
-    Row("serial-2d",                 Serial(2, 256),                 HIGH,                      SOME),
-    Row("serial-3d",                 Serial(3, 32),                  HIGH,                      SOME),
-    Row("serial-2d-low",             Serial(2, 256),                 Field("low", 8),           SOME),
-    Row("serial-4d-low",             Serial(4, 16),                  Field("low", 4),           SOME),
-    Row("correlation",               Correlation(),                  HIGH,                      LITTLE),
-    Row("maximum-of-6",              MaximumOfT(6),                  HIGH,                      SOME),
-    Row("gap",                       Gap(3),                         HIGH,                      TRACE),
-    Row("gap-rare",                  Gap(256),                       HIGH,                      SOME),
-    Row("runs",                      RunsAboutMiddle(),              HIGH,                      SOME),
-    Row("runs-up",                   RunsUp(),                       HIGH,                      LITTLE),
-    Row("permutation-3",             Permutation(3),                 HIGH,                      TRACE),
-    Row("permutation-5",             Permutation(5),                 HIGH,                      LITTLE),
-    Row("poker",                     Poker(),                        HIGH,                      LITTLE),
-    Row("poker-top",                 Poker(),                        Field("top", 4),           LITTLE),
-    Row("poker-low",                 Poker(),                        Field("low", 4),           LITTLE),
-    Row("coupon",                    CouponCollector(),              HIGH,                      LITTLE),
-    Row("coupon-top",                CouponCollector(),              Field("top", 4),           LITTLE),
-    Row("coupon-low",                CouponCollector(),              Field("low", 4),           LITTLE),
-    Row("walk",                      RandomWalk(256),                BITS,                      LITTLE),
-    Row("walk-top",                  RandomWalk(1024),               TOP1,                      SOME),
-    Row("walk-low",                  RandomWalk(1024),               LOW1,                      SOME),
-    Row("word-gap",                  WordGap(),                      Regrouped(16),             QUARTER),
-    Row("word-gap-low8",             WordGap(),                      Regrouped(16, LOW8),       QUARTER),
-    Row("word-gap-low4",             WordGap(),                      Regrouped(16, LOW4),       QUARTER),
-    Row("word-gap-low1",             WordGap(),                      Regrouped(16, LOW1),       QUARTER),
-    Row("word-gap-top8",             WordGap(),                      Regrouped(16, TOP8),       QUARTER),
-    Row("hamming-tuples",            WeightTuples(),                 WORDS,                     HALF),
-    Row("hamming-tuples-low8",       WeightTuples(),                 Regrouped(16, LOW8),       QUARTER),
-    Row("hamming-tuples-low1",       WeightTuples(),                 Regrouped(16, LOW1),       QUARTER),
-    Row("hamming-signs",             WeightSigns(),                  WORDS,                     HALF),
-    Row("hamming-blocks",            WeightBlocks(),                 BITS),
-    Row("hamming-blocks-low8",       WeightBlocks(),                 LOW8,                      QUARTER),
-    Row("hamming-blocks-low1",       WeightBlocks(),                 LOW1,                      QUARTER),
-    Row("hamming-xor-1",             WeightOfXor(1),                 WORDS,                     HALF),
-    Row("hamming-xor-2",             WeightOfXor(2),                 WORDS,                     QUARTER),
-    Row("hamming-xor-4",             WeightOfXor(4),                 WORDS,                     QUARTER),
-    Row("hamming-xor-256",           WeightOfXor(256),               WORDS,                     QUARTER),
-    Row("mod-3",                     Residues(),                     WORDS,                     HALF),
-    Row("birthday-1d",               BirthdaySpacings(1),            HIGH,                      TRACE),
-    Row("birthday-1d-low",           BirthdaySpacings(1),            Field("low", 32),          TRACE),
-    Row("birthday-2d-top",           BirthdaySpacings(2),            Field("top", 16),          TRACE),
-    Row("birthday-2d-low",           BirthdaySpacings(2),            Field("low", 16),          TRACE),
-    Row("birthday-3d-top",           BirthdaySpacings(3),            Field("top", 16),          LITTLE),
-    Row("birthday-4d-low",           BirthdaySpacings(4),            Field("low", 8),           LITTLE),
-    Row("birthday-5d-top",           BirthdaySpacings(5),            Field("top", 8),           LITTLE),
-    Row("birthday-6d-low",           BirthdaySpacings(6),            Field("low", 8),           LITTLE),
-    Row("birthday-7d-top",           BirthdaySpacings(7),            Field("top", 4),           LITTLE),
-    Row("birthday-8d-low",           BirthdaySpacings(8),            Field("low", 4),           LITTLE),
-    Row("birthday-8d-low-every-128", BirthdaySpacings(8),            Field("low", 4, stride=128)),
-    Row("collision-2d-top",          Collision(2),                   Field("top", 13),          TRACE),
-    Row("collision-8d-low",          Collision(8),                   Field("low", 4),           LITTLE),
-    Row("collision-over-7d-top",     Collision(7, overlapping=True), Field("top", 4),           TRACE),
-    Row("repeats",                   Repeats(2**20, samples=1),      VALUES),
-    Row("cycle",                     Cycle(),                        VALUES),
-    Row("cycle-low1",                Cycle(whole=False),             Field("low", 1),           OPENING),
-    Row("cycle-low8",                Cycle(whole=False),             Field("low", 8),           OPENING),
-    Row("rank-32",                   Rank(32, 4096),                 BITS),
-    Row("rank-256",                  Rank(256, 128),                 BITS),
-    Row("rank-1024",                 Rank(1024, 4),                  BITS),
-    Row("rank-256-low8",             Rank(256, 16),                  LOW8),
-    Row("rank-256-top8",             Rank(256, 16),                  TOP8),
-    Row("linear-complexity-low",     LinearComplexity(2**16),        LOW1),
-    Row("linear-complexity-middle",  LinearComplexity(2**16),        Packed(Field("middle", 1))),
-    Row("linear-complexity-top",     LinearComplexity(2**16),        TOP1),
-    Row("linear-complexity-all",     LinearComplexity(2**16),        BITS),
-    Row("lcg-recovery",              Congruence(),                   VALUES),
-    Row("lattice",                   Lattice(),                      VALUES),
-    Row("lattice-low",               Lattice(SHALLOW),               Field("low", 16)),
-    Row("lattice-as-32",             Lattice(SHALLOW),               AS32),
-    Row("lattice-as-64",             Lattice(SHALLOW),               AS64),
-    Row("lattice-every-4096",        Lattice(SHALLOW, 2**13),        Values(4096)),
-    Row("recurrence",                SparseRecurrence(2**17),        VALUES),
-    Row("recurrence-as-32",          SparseRecurrence(2**13),        AS32),
-    Row("multiply-with-carry",       MultiplyWithCarry(2**18),       VALUES),
+    Row("cycle",                     Cycle(),                          VALUES),
+    Row("lattice",                   Lattice(),                        VALUES),
+    Row("lcg-recovery",              Congruence(),                     VALUES),
+    Row("recurrence",                SparseRecurrence(2**17),          VALUES),
+    Row("multiply-with-carry",       MultiplyWithCarry(2**18),         VALUES),
+    Row("bit-frequency",             BitFrequency(),                   WORDS),
+    Row("cycle-low1",                Cycle(whole=False),               Field("low", 1),         OPENING),
+    Row("cycle-low8",                Cycle(whole=False),               Field("low", 8),         OPENING),
+    Row("linear-complexity-low",     LinearComplexity(2**16),          LOW1),
+    Row("linear-complexity-middle",  LinearComplexity(2**16),          MIDDLE1),
+    Row("linear-complexity-top",     LinearComplexity(2**16),          TOP1),
+    Row("linear-complexity-all",     LinearComplexity(2**16),          BITS),
+    Row("lattice-low",               Lattice(SHALLOW),                 Field("low", 16)),
+    Row("lattice-as-32",             Lattice(SHALLOW),                 AS32),
+    Row("lattice-as-64",             Lattice(SHALLOW),                 AS64),
+    Row("lattice-every-4096",        Lattice(SHALLOW, 2**11),          Values(4096)),
+    Row("recurrence-as-32",          SparseRecurrence(2**13),          AS32),
+    Row("rank-32",                   Rank(32, 4096),                   BITS),
+    Row("rank-256",                  Rank(256, 128),                   BITS),
+    Row("rank-1024",                 Rank(1024, 4),                    BITS),
+    Row("rank-256-low8",             Rank(256, 16),                    LOW8),
+    Row("rank-256-top8",             Rank(256, 16),                    TOP8),
+    Row("equidistribution",          Equidistribution(),               HIGH,                    SOME),
+    Row("equidistribution-16",       Equidistribution(),               Regrouped(16)),
+    Row("kolmogorov-smirnov",        KolmogorovSmirnov(2**18),         HIGH),
+    Row("serial-2d",                 Serial(2, 256),                   HIGH,                    SOME),
+    Row("serial-3d",                 Serial(3, 32),                    HIGH,                    SOME),
+    Row("serial-2d-low",             Serial(2, 256),                   Field("low", 8),         SOME),
+    Row("serial-4d-low",             Serial(4, 16),                    Field("low", 4),         SOME),
+    Row("correlation",               Correlation(),                    HIGH,                    LITTLE),
+    Row("maximum-of-6",              MaximumOfT(6),                    HIGH,                    SOME),
+    Row("gap",                       Gap(3),                           HIGH,                    TRACE),
+    Row("gap-rare",                  Gap(256),                         HIGH,                    SOME),
+    Row("runs",                      RunsAboutMiddle(),                HIGH,                    SOME),
+    Row("runs-up",                   RunsUp(),                         HIGH,                    LITTLE),
+    Row("permutation-3",             Permutation(3),                   HIGH,                    TRACE),
+    Row("permutation-5",             Permutation(5),                   HIGH,                    LITTLE),
+    Row("poker",                     Poker(),                          HIGH,                    LITTLE),
+    Row("poker-top",                 Poker(),                          Field("top", 4),         LITTLE),
+    Row("poker-low",                 Poker(),                          Field("low", 4),         LITTLE),
+    Row("coupon",                    CouponCollector(),                HIGH,                    LITTLE),
+    Row("coupon-top",                CouponCollector(),                Field("top", 4),         LITTLE),
+    Row("coupon-low",                CouponCollector(),                Field("low", 4),         LITTLE),
+    Row("walk",                      RandomWalk(256),                  BITS,                    TRACE),
+    Row("walk-top",                  RandomWalk(1024),                 TOP1,                    SOME),
+    Row("walk-low",                  RandomWalk(1024),                 LOW1,                    SOME),
+    Row("word-gap",                  WordGap(),                        Regrouped(16),           QUARTER),
+    Row("word-gap-low8",             WordGap(),                        Regrouped(16, LOW8),     EIGHTH),
+    Row("word-gap-low4",             WordGap(),                        Regrouped(16, LOW4),     EIGHTH),
+    Row("word-gap-top8",             WordGap(),                        Regrouped(16, TOP8),     EIGHTH),
+    Row("hamming-tuples",            WeightTuples(),                   WORDS,                   QUARTER),
+    Row("hamming-tuples-low8",       WeightTuples(),                   Regrouped(16, LOW8),     EIGHTH),
+    Row("hamming-signs",             WeightSigns(),                    WORDS,                   QUARTER),
+    Row("hamming-blocks",            WeightBlocks(),                   BITS),
+    Row("hamming-blocks-low8",       WeightBlocks(),                   LOW8,                    EIGHTH),
+    Row("hamming-blocks-low1",       WeightBlocks(),                   LOW1,                    EIGHTH),
+    Row("hamming-xor-1",             WeightOfXor(1),                   WORDS,                   QUARTER),
+    Row("hamming-xor-2",             WeightOfXor(2),                   WORDS,                   EIGHTH),
+    Row("hamming-xor-4",             WeightOfXor(4),                   WORDS,                   EIGHTH),
+    Row("hamming-xor-256",           WeightOfXor(256),                 WORDS,                   EIGHTH),
+    Row("mod-3",                     Residues(),                       WORDS,                   QUARTER),
+    Row("birthday-1d",               BirthdaySpacings(1),              HIGH,                    TRACE),
+    Row("birthday-1d-low",           BirthdaySpacings(1),              Field("low", 24),        TRACE),
+    Row("birthday-2d-top",           BirthdaySpacings(2),              Field("top", 16),        TRACE),
+    Row("birthday-2d-low",           BirthdaySpacings(2),              Field("low", 16),        TRACE),
+    Row("birthday-3d-top",           BirthdaySpacings(3),              Field("top", 16),        LITTLE),
+    Row("birthday-4d-low",           BirthdaySpacings(4),              Field("low", 8),         LITTLE),
+    Row("birthday-5d-top",           BirthdaySpacings(5),              Field("top", 8),         LITTLE),
+    Row("birthday-6d-low",           BirthdaySpacings(6),              Field("low", 8),         LITTLE),
+    Row("birthday-7d-top",           BirthdaySpacings(7),              Field("top", 4),         LITTLE),
+    Row("birthday-8d-low",           BirthdaySpacings(8),              Field("low", 4),         LITTLE),
+    Row("birthday-8d-low-every-128", BirthdaySpacings(8),              Field("low", 4, 128),    QUARTER),
+    Row("collision-2d-top",          Collision(2),                     Field("top", 13),        TRACE),
+    Row("collision-8d-low",          Collision(8),                     Field("low", 4),         LITTLE),
+    Row("collision-over-7d-top",     Collision(7, overlapping=True),   Field("top", 4),         TRACE),
+    Row("repeats",                   Repeats(2**20, samples=1),        VALUES),
 )
 
 STANDARD = (
     *QUICK,
-    Row("repeats-sieved",            Repeats(2**20),                 Sieved(8)),
-    Row("birthday-2d-wide",          BirthdaySpacings(2, 1),         HIGH,                      Share(start=64 * MiB)),
-    Row("birthday-8d-wide-low",      BirthdaySpacings(8, 1),         Field("low", 8),           Share(start=256 * MiB)),
-    Row("rank-4096",                 Rank(4096, 1),                  BITS,                      Share(start=16 * MiB)),
-    Row("rank-4096-low8",            Rank(4096, 1),                  LOW8,                      Share(start=32 * MiB)),
-    Row("linear-complexity-long",    LinearComplexity(2**18),        LOW1,                      Share(start=32 * MiB)),
+    Row("linear-complexity-long",    LinearComplexity(2**18),          LOW1,                    after(32 * MiB)),
+    Row("lattice-every-16384",       Lattice(MIDDLING, 2**12),         Values(16384),           after(4 * MiB)),
+    Row("rank-4096",                 Rank(4096, 1),                    BITS,                    after(16 * MiB)),
+    Row("rank-4096-low8",            Rank(4096, 1),                    LOW8,                    after(32 * MiB)),
+    Row("word-gap-low1",             WordGap(),                        Regrouped(16, LOW1),     EIGHTH),
+    Row("hamming-tuples-low1",       WeightTuples(),                   Regrouped(16, LOW1),     EIGHTH),
+    Row("birthday-2d-wide",          BirthdaySpacings(2, samples=1),   HIGH,                    after(128 * MiB)),
+    Row("birthday-8d-wide-low",      BirthdaySpacings(8, samples=1),   Field("low", 8),         after(256 * MiB)),
+    Row("repeats-sieved",            Repeats(2**19, samples=1),        Sieved(8)),
 )
 
 DEEP = (
     *STANDARD,
-    Row("rank-8192",                 Rank(8192, 1),                  BITS,                      Share(start=1 * GiB)),
+    Row("lattice-96d",               Lattice(EXTRA_DEEP),              VALUES,                  after(1 * GiB)),
+    Row("lattice-every-262144",      Lattice(MIDDLING, 2**12),         Values(2**18),           after(1 * GiB)),
+    Row("rank-8192",                 Rank(8192, 1),                    BITS,                    after(2 * GiB)),
+    Row("linear-complexity-2^19",    LinearComplexity(2**19),          TOP1,                    after(2 * GiB)),
+    Row("recurrence-long",           SparseRecurrence(2**20),          VALUES,                  after(4 * GiB)),
+    Row("multiply-with-carry-long",  MultiplyWithCarry(2**20),         VALUES,                  after(6 * GiB)),
+    Row("birthday-4d-wide",          BirthdaySpacings(4),              Field("top", 16),        Share(0, 64, 8 * GiB)),
+    Row("repeats-sieved-14",         Repeats(2**20),                   Sieved(14),              after(16 * GiB)),
+    Row("rank-16384",                Rank(16384, 1),                   BITS,                    after(32 * GiB)),
+    Row("linear-complexity-2^21",    LinearComplexity(2**21),          LOW1,                    after(64 * GiB)),
+    Row("linear-complexity-2^23",    LinearComplexity(2**23),          LOW1,                    after(1 * TiB)),
 )
 # fmt: on

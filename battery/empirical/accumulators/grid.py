@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from battery.empirical.accumulators.tally import fit_outcome, occur
+from battery.kernels.histogram import Histogram
 from battery.nulls import tails
 from battery.nulls.cells import fit_counts, least_expected
 from battery.outcome import Outcome, too_short
@@ -41,32 +42,35 @@ class Grid:
     def __init__(self, size: int, side: int, dimension: int) -> None:
         self.axis = Axis(size, side)
         self.dimension = dimension
-        self.counts = np.zeros(self.axis.cells**dimension, np.int64)
+        self.histogram = Histogram(self.axis.cells**dimension)
 
     def feed(self, items: np.ndarray) -> None:
-        if self.dimension == 1:
-            _count_values(items, self.axis.multiplier, self.counts)
-        else:
-            _count_tuples(items, self.axis.multiplier, np.uint64(self.axis.cells), self.dimension, self.counts)
+        if items.dtype == np.uint16 and self.dimension == 1 and self.axis.cells == self.axis.size:
+            self.histogram.add(items)
+            return
+        cells = np.empty(len(items) // self.dimension, np.uint16)
+        _number_tuples(items, self.axis.multiplier, np.uint64(self.axis.cells), self.dimension, cells)
+        self.histogram.add(cells)
 
     def outcomes(self) -> list[Outcome]:
-        n = int(self.counts.sum())
-        affordable = n / least_expected(min(len(self.counts), n // 10 + 1))
-        fine = self._merged(int(affordable ** (1 / self.dimension) + 1e-9))
+        counts = self.histogram.counts()
+        n = int(counts.sum())
+        affordable = n / least_expected(min(len(counts), n // 10 + 1))
+        fine = self._merged(counts, int(affordable ** (1 / self.dimension) + 1e-9))
         outcome = fine.fit()
         if outcome is None:
             return [too_short(self.dimension * 12 * 2**self.dimension, n)]
         coarse_side = round(_COARSE_CELLS ** (1 / self.dimension))
-        if len(fine.bounds) <= 4 * coarse_side or not (coarse := self._merged(coarse_side).fit()):
+        if len(fine.bounds) <= 4 * coarse_side or not (coarse := self._merged(counts, coarse_side).fit()):
             return [outcome]
         return [outcome, replace(coarse, test="coarse"), replace(fine.worst_cell(), test="worst-cell")]
 
-    def _merged(self, most: int) -> "_Table":
+    def _merged(self, counts: np.ndarray, most: int) -> "_Table":
         """The counts on a grid of at most this side, with cells as nearly equal as whole cells of the axis allow."""
         cells = self.axis.cells
         side = cells // math.ceil(cells / max(1, most)) if cells < 100 * most else max(1, most)
         bounds = np.arange(side + 1) * cells // side
-        counts = self.counts.reshape((cells,) * self.dimension)
+        counts = counts.reshape((cells,) * self.dimension)
         for axis in range(self.dimension if side < cells else 0):
             counts = np.add.reduceat(counts, bounds[:-1], axis=axis)
         widths = np.diff(self.axis.edges[bounds]) / self.axis.size
@@ -110,17 +114,15 @@ class _Table:
 
 
 @kernel
-def _count_values(items: np.ndarray, multiplier: np.uint64, counts: np.ndarray) -> None:
-    for i in range(len(items)):
-        counts[items[i] * multiplier >> SCALE_BITS] += 1
-
-
-@kernel
-def _count_tuples(
-    items: np.ndarray, multiplier: np.uint64, side: np.uint64, dimension: int, counts: np.ndarray
+def _number_tuples(
+    items: np.ndarray, multiplier: np.uint64, side: np.uint64, dimension: int, cells: np.ndarray
 ) -> None:
-    for index in range(len(items) // dimension):
+    if dimension == 1:
+        for i in range(len(cells)):
+            cells[i] = items[i] * multiplier >> SCALE_BITS
+        return
+    for i in range(len(cells)):
         cell = np.uint64(0)
         for offset in range(dimension):
-            cell = cell * side + (items[np.uint64(index * dimension + offset)] * multiplier >> SCALE_BITS)
-        counts[cell] += 1
+            cell = cell * side + (items[np.uint64(i * dimension + offset)] * multiplier >> SCALE_BITS)
+        cells[i] = cell

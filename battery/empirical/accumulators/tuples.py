@@ -5,9 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from battery.empirical.accumulators.tally import fit_outcome
+from battery.kernels.histogram import Histogram
 from battery.nulls.cells import fit_transitions, least_expected
 from battery.outcome import Outcome, too_short
 from generators.compiled import kernel
+
+_STRETCH = 4096
 
 
 class Tuples:
@@ -16,13 +19,15 @@ class Tuples:
         self.depth = depth
         self.names = names
         self.n = 0
-        self.counts = np.zeros(len(chances) ** depth, np.int64)
+        self.histogram = Histogram(len(chances) ** depth)
         # The first tuples reach back to made-up symbols. The test is conditional on contexts, so that is harmless.
         self._recent = np.zeros(depth, np.uint8)
 
     def add(self, symbols: np.ndarray) -> None:
         joined = np.concatenate([self._recent, symbols])
-        _count(joined, np.uint64(len(self.chances)), self.depth, self.counts)
+        cells = np.empty(len(symbols), np.uint16)
+        _number_tuples(joined[1:], np.uint16(len(self.chances)), self.depth, cells)
+        self.histogram.add(cells)
         self._recent = joined[-self.depth :].copy()
         self.n += len(symbols)
 
@@ -33,7 +38,9 @@ class Tuples:
         needed = 2 * least_expected(cells) * base ** (depth - 1) / self.chances.min()
         fit = None
         if self.n >= needed:
-            fit = fit_transitions(self.counts.reshape(-1, cells).sum(axis=0).reshape(-1, base), self.chances)
+            fit = fit_transitions(
+                self.histogram.counts().reshape(-1, cells).sum(axis=0).reshape(-1, base), self.chances
+            )
         if fit is None:
             return too_short(needed, self.n)
         pattern = np.unravel_index(fit.first_cell[fit.worst], (base,) * depth)
@@ -41,12 +48,12 @@ class Tuples:
 
 
 @kernel
-def _count(symbols: np.ndarray, base: np.uint64, depth: int, counts: np.ndarray) -> None:
-    cells = np.uint64(len(counts))
-    cell = np.uint64(0)
-    for i in range(depth):
-        cell = cell * base + symbols[i]
-    newest = symbols[depth:]
-    for i in range(len(newest)):
-        cell = cell * base + (newest[i] - symbols[i] * cells)
-        counts[cell] += 1
+def _number_tuples(symbols: np.ndarray, base: np.uint16, depth: int, cells: np.ndarray) -> None:
+    """A digit at a time over a short stretch, which is vector code where a running number is not."""
+    for first in range(0, len(cells), _STRETCH):
+        stretch = cells[first : first + _STRETCH]
+        for digit in range(depth):
+            digits = symbols[first + digit :]
+            scale = base if digit else np.uint16(0)
+            for i in range(len(stretch)):
+                stretch[i] = stretch[i] * scale + digits[i]

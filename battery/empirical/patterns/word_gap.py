@@ -25,6 +25,7 @@ _STARTS = np.concatenate([np.arange(1, _SINGLE), np.arange(_SINGLE, _LONGEST + 1
 _BIN_OFFSET = np.uint32(_SINGLE - (_SINGLE >> _WIDTH_BITS))
 _WIDE_BINS = np.searchsorted(_STARTS, np.concatenate([[1], 2 ** np.arange(3, 13), np.arange(1, 65) * 2**13]))
 _LEAST = 2**20
+_STRETCH = 2048
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,7 @@ class _Ages:
         self.counts = np.zeros(len(_STARTS) + 1, np.int64)
 
     def feed(self, items: np.ndarray) -> None:
-        _count_gaps(items, np.uint32(self.n % 2**32), self.last_seen, self.counts)
+        _count_gaps(items, np.uint32(self.n % 2**32), self.last_seen, np.empty(_STRETCH, np.uint32), self.counts)
         self.n += len(items)
 
     def outcomes(self) -> list[Outcome]:
@@ -77,10 +78,19 @@ def _outcome(observed: np.ndarray, expected: np.ndarray, bins: np.ndarray) -> Ou
 
 
 @kernel
-def _count_gaps(words: np.ndarray, position: np.uint32, last_seen: np.ndarray, counts: np.ndarray) -> None:
-    for i in range(len(words)):
-        now = np.uint32(position + np.uint32(i))
-        gap = np.uint32(now - last_seen[words[i]])
-        last_seen[words[i]] = now
-        wide = np.uint32((min(gap, np.uint32(_LONGEST)) >> np.uint32(_WIDTH_BITS)) + _BIN_OFFSET)
-        counts[min(gap, wide)] += 1
+def _count_gaps(
+    words: np.ndarray, position: np.uint32, last_seen: np.ndarray, work: np.ndarray, counts: np.ndarray
+) -> None:
+    """Three short loops, so that no count has to wait for a load from the large table."""
+    for first in range(0, len(words), _STRETCH):
+        stretch = words[first : first + _STRETCH]
+        start = np.uint32(position + np.uint32(first))
+        for i in range(len(stretch)):
+            word = stretch[i]
+            work[i] = last_seen[word]
+            last_seen[word] = start + np.uint32(i)
+        for i in range(len(stretch)):
+            gap = np.uint32(start + np.uint32(i) - work[i])
+            work[i] = min(gap, np.uint32((min(gap, np.uint32(_LONGEST)) >> np.uint32(_WIDTH_BITS)) + _BIN_OFFSET))
+        for i in range(len(stretch)):
+            counts[work[i]] += 1

@@ -103,7 +103,9 @@ class _Watch(QuotesValues):
             detail = {"distance": repeat.period, "start": repeat.start}
             return [Outcome(self.n, repeat.period, log_p, finding, detail, Insight.PATTERN)]
         since = f" from position {repeat.start:,} on, if not before" if repeat.start else ""
-        if not self.whole:
+        if not self.whole and repeat.period == 1:
+            finding = f"In {{view}}, nothing ever changes{since}."
+        elif not self.whole:
             finding = (
                 f"The sequence of {{view}} repeats with period {repeat.period:,}{since}: never use the low bits alone."
             )

@@ -1,4 +1,4 @@
-"""Finds a linear congruential generator that outputs its whole state, and recovers its multiplier, increment and modulus.
+"""Finds a linear congruential generator that outputs its whole state, and recovers a, c and m.
 
 The modulus divides d[n] d[n+2] - d[n+1]^2 for the differences d, so a greatest common divisor proposes it.
 Statistic: how many later values the recovered rule predicts. Null: each is right with chance 1/size at most; exact

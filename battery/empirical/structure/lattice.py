@@ -22,7 +22,9 @@ from battery.outcome import Insight, Kind, Outcome, too_short
 
 # Dimension, and the number of windows in the lattice.
 SHALLOW = ((2, 3), (3, 4), (4, 4), (6, 6), (8, 8), (16, 12))
-FULL_DEPTH = (*SHALLOW, (32, 16), (48, 20))
+MIDDLING = (*SHALLOW, (32, 16))
+FULL_DEPTH = (*MIDDLING, (48, 20))
+EXTRA_DEEP = ((64, 28), (96, 32))
 _FEWEST_TRIALS, _MOST_TRIALS = 12, 96
 _CERTAIN = -60.0
 _ALWAYS_TRIED = 8
@@ -74,8 +76,12 @@ class _Search(Prefix):
         found = [each for each in tried if each.log_p <= max(_CERTAIN, strongest.log_p)]
         # The worst for its dimension: an ideal lattice of m points has planes m^(-1/t) apart.
         worst = min(found, key=lambda each: len(each.vector) * math.log(each.length))
-        finding, detail = _report(worst, min(found, key=lambda each: each.length), modulus, self.origin)
-        return [Outcome(self.count, worst.hits, log_p, finding, detail, Insight.LAW)]
+        finding, detail = _report(worst, modulus, self.origin)
+        warning, reassurance = _advice(min(found, key=lambda each: each.length), worst)
+        insight = Insight.LAW if len(worst.vector) > 1 else Insight.SYMPTOM  # one dimension is just stuck low bits
+        return [
+            Outcome(self.count, worst.hits, log_p, f"{finding}{warning}.", detail, insight, reassurance=reassurance)
+        ]
 
 
 def _values_needed(dimension: int, windows: int, trials: int) -> int:
@@ -102,7 +108,7 @@ def _try(values: np.ndarray, modulus: int, dimension: int, windows: int) -> _Can
     return _Candidate(tuple(np.trim_zeros(found).tolist()), trials, hits, log_p, sums[2 * trials :])
 
 
-def _report(worst: _Candidate, widest: _Candidate, modulus: int, origin: int) -> tuple[str, dict[str, Any]]:
+def _report(worst: _Candidate, modulus: int, origin: int) -> tuple[str, dict[str, Any]]:
     vector, spacing = worst.vector, 1 / worst.length
     first = worst.sums[0]
     offsets = sorted(centred(each - first, modulus) for each in worst.sums)
@@ -118,7 +124,7 @@ def _report(worst: _Candidate, widest: _Candidate, modulus: int, origin: int) ->
         law = f": {sum_text(zip(vector, range(len(vector)), strict=True))} = {constant} mod {modulus_text(modulus)}"
     else:
         law = f", whose normal is {vector}"
-    finding = f"In {{view}}, {tuples} {where}, {spacing:.2g} apart in the unit cube{law}; {_advice(worst, widest)}."
+    finding = f"In {{view}}, {tuples} {where}, {spacing:.2g} apart in the unit cube{law}"
     detail = {
         "vector": list(vector),
         "dimension": len(vector),
@@ -132,12 +138,18 @@ def _report(worst: _Candidate, widest: _Candidate, modulus: int, origin: int) ->
     return finding, detail
 
 
-def _advice(worst: _Candidate, widest: _Candidate) -> str:
-    spacing, dimension = 1 / widest.length, len(widest.vector)
-    if spacing < 1e-6:
-        return "that makes the source predictable, but is too fine to disturb most simulations"
-    if 1 / worst.length >= 0.01:
-        return f"that is coarse enough to ruin simulations that use {len(worst.vector)} or more values at a time"
-    if spacing >= 0.01:
-        return f"by {dimension} dimensions the gaps reach {spacing:.2g}, enough to bias simulations"
-    return "the source is predictable, and simulations that resolve such fine detail need care"
+def _advice(widest: _Candidate, worst: _Candidate) -> tuple[str, str]:
+    """A warning to end the finding with, or else a reassurance."""
+
+    def coarse(candidate: _Candidate) -> bool:
+        # In many dimensions even the best lattice has wide gaps, and they matter only if very few terms make them.
+        return candidate.length <= (100 if len(candidate.vector) <= _ALWAYS_TRIED else 5)
+
+    if coarse(worst):
+        return f"; that can ruin simulations that use {len(worst.vector)} or more values at a time", ""
+    if coarse(widest):
+        return (
+            f"; in {len(widest.vector)} dimensions the gaps reach {1 / widest.length:.2g}, enough to bias simulations",
+            "",
+        )
+    return "", "That makes the source predictable, but the pattern is too fine to disturb ordinary simulations."

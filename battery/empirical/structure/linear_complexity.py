@@ -14,6 +14,7 @@ from battery.nulls.rank import linear_complexity
 from battery.outcome import Insight, Kind, Outcome, too_short
 
 _PROFILE_POINTS = 32
+_HARMLESS_DEGREE = 1000
 
 
 @dataclass(frozen=True)
@@ -36,21 +37,17 @@ class _Bits(Prefix):
         points = [[length * (index + 1) // _PROFILE_POINTS, value] for index, value in enumerate(profile)]
         detail = {"complexity": complexity, "length": length, "profile": points}
         log_p = linear_complexity(complexity, length).two_sided
-        insight = Insight.LAW if 64 < complexity < length / 2 else Insight.PATTERN
-        return [Outcome(length, complexity, log_p, _finding(complexity, length), detail, insight)]
-
-
-def _finding(complexity: int, length: int) -> str:
-    if complexity > length / 2:
-        return f"In {{view}}, {length:,} bits have linear complexity {complexity}: a long linear stretch ends abruptly."
-    if complexity <= 1:
-        return "In {view}, every bit after the first is the same."
-    meaning = (
-        "that alone leaves ordinary simulations safe, but rules out secrets and linear algebra on random bits"
-        if complexity >= 1000
-        else "that alone seldom harms simulations with floats, but those that use the bits themselves need care"
-    )
-    return (
-        f"The sequence of {{view}} obeys a linear recurrence of degree {complexity} over GF(2), so {2 * complexity:,} "
-        f"of its bits predict the rest; {meaning}."
-    )
+        if complexity > length / 2:
+            finding = f"In {{view}}, a long linear stretch ends abruptly: {length:,} bits have complexity {complexity}."
+            return [Outcome(length, complexity, log_p, finding, detail)]
+        finding = (
+            f"The sequence of {{view}} obeys a linear recurrence of degree {complexity} over GF(2), so "
+            f"{max(1, 2 * complexity):,} of its bits predict the rest."
+        )
+        reassurance = (
+            "Ordinary simulations are safe; do not use it for secrets, or for linear algebra on random bits."
+            if complexity >= _HARMLESS_DEGREE
+            else "Simulations that use floats seldom notice; those that use the bits themselves need care."
+        )
+        insight = Insight.LAW if complexity > 2 else Insight.SYMPTOM  # below that, the cycle test says it plainly
+        return [Outcome(length, complexity, log_p, finding, detail, insight, reassurance=reassurance)]

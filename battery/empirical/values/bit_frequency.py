@@ -54,7 +54,8 @@ class _Ones:
         log_p = tails.sidak(tails.binomial(int(ones[worst]), n, 0.5).two_sided, self.width)
         detail = {"bit": worst, "z_by_bit": z.round(3).tolist(), "share_of_ones": (ones / n).round(8).tolist()}
         if ones[worst] in (0, n):
-            return [Outcome(n, z[worst], log_p, _stuck_bits(ones, n), detail, Insight.CAUSE)]
+            insight = Insight.CAUSE if ones[-1] in (0, n) else Insight.LAW
+            return [Outcome(n, z[worst], log_p, _stuck_bits(ones, n), detail, insight)]
         finding = (
             f"Bit {worst} is 1 in {ones[worst] / n:.4%} of {n:,} values, {abs(z[worst]):.1f} standard errors from half."
         )

@@ -37,15 +37,13 @@ class _Scale:
         self.tuples = Tuples(chances, max(_DEPTHS), CLASS_NAMES)
         self.spare = np.empty(0, np.int32)
 
-    def merge(self, weights: np.ndarray) -> np.ndarray:
-        """Take the weights of blocks a quarter as long, and return those of its own."""
-        if len(self.spare):
-            weights = np.concatenate([self.spare, weights])
-        count = len(weights) // 4
-        self.spare = weights[4 * count :].copy()
-        merged, symbols = np.empty(count, np.int32), np.empty(count, np.uint8)
-        _merge(weights, *self.ends.astype(np.int32), merged, symbols)
-        self.tuples.add(symbols)
+    def add(self, weights: np.ndarray) -> np.ndarray:
+        """Take the weights of its blocks, and return those of blocks four times as long."""
+        joined = np.concatenate([self.spare, weights]) if len(self.spare) else weights
+        symbols, merged = np.empty(len(joined), np.uint8), np.empty(len(joined) // 4, np.int32)
+        _classify_and_merge(joined, *self.ends.astype(np.int32), symbols, merged)
+        self.tuples.add(symbols[len(self.spare) :])
+        self.spare = joined[4 * len(merged) :].copy()
         return merged
 
 
@@ -56,11 +54,11 @@ class _Scales:
         self.scales = [_Scale(256 * 4**level) for level in range(_SCALES)]
 
     def feed(self, items: np.ndarray) -> None:
-        weights = np.empty(len(items), np.int32)
+        weights = np.empty(len(items) // 4, np.int32)
         _weigh(items, weights)
         for scale in self.scales:
             if len(weights):
-                weights = scale.merge(weights)
+                weights = scale.add(weights)
 
     def outcomes(self) -> list[Outcome]:
         every = [
@@ -77,15 +75,16 @@ class _Scales:
 
 @kernel
 def _weigh(words: np.ndarray, weights: np.ndarray) -> None:
-    for i in range(len(words)):
-        weights[i] = popcount(words[i])
+    for i in range(len(weights)):
+        first_pair = popcount(words[4 * i]) + popcount(words[4 * i + 1])
+        weights[i] = first_pair + popcount(words[4 * i + 2]) + popcount(words[4 * i + 3])
 
 
 @kernel
-def _merge(
-    weights: np.ndarray, first: np.int32, second: np.int32, third: np.int32, merged: np.ndarray, symbols: np.ndarray
+def _classify_and_merge(
+    weights: np.ndarray, first: np.int32, second: np.int32, third: np.int32, symbols: np.ndarray, merged: np.ndarray
 ) -> None:
+    for i in range(len(weights)):
+        symbols[i] = np.uint8(weights[i] > first) + np.uint8(weights[i] > second) + np.uint8(weights[i] > third)
     for i in range(len(merged)):
-        weight = np.int32(weights[4 * i] + weights[4 * i + 1] + weights[4 * i + 2] + weights[4 * i + 3])
-        merged[i] = weight
-        symbols[i] = np.uint8(weight > first) + np.uint8(weight > second) + np.uint8(weight > third)
+        merged[i] = weights[4 * i] + weights[4 * i + 1] + weights[4 * i + 2] + weights[4 * i + 3]

@@ -1,9 +1,9 @@
 """Finds a faint pull on a word's number of ones from whether each of the 12 words before it was heavy or light.
 
 Statistic: for every subset of those words, the sum of the next word's excess of ones, signed by the parity of the
-light words in the subset; one Walsh transform gives all 4,095. Null: the sign is known before the word is drawn, so each
-sum is exactly binomial. Subsets of 1, 2, 3 and more words share the false-alarm budget equally. For words of 8 bits or
-more, from 256 words.
+light words in the subset; one Walsh transform gives all 4,095. Null: the sign is known before the word is drawn, so
+each sum is exactly binomial. Subsets of 1, 2, 3 and more words share the false-alarm budget equally. For words of
+8 bits or more, from 256 words.
 Reference: Blackman and Vigna, A new test for Hamming-weight dependencies, 2022, with two classes in place of three.
 """
 

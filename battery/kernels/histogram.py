@@ -1,0 +1,30 @@
+"""Counting into up to 65,536 cells."""
+
+import numpy as np
+
+from generators.compiled import kernel
+
+
+class Histogram:
+    """Counts in single bytes and carries the overflow, so that the busy table stays in the fastest cache."""
+
+    def __init__(self, cells: int) -> None:
+        self._low = np.zeros(cells, np.uint8)
+        self._carried = np.zeros(cells, np.int64)
+
+    def add(self, cells: np.ndarray) -> None:
+        """Count each entry of a uint16 array."""
+        _count(cells, self._low, self._carried)
+
+    def counts(self) -> np.ndarray:
+        return self._carried + self._low
+
+
+@kernel
+def _count(cells: np.ndarray, low: np.ndarray, carried: np.ndarray) -> None:
+    for i in range(len(cells)):
+        cell = cells[i]
+        count = np.uint8(low[cell] + np.uint8(1))
+        low[cell] = count
+        if count == 0:
+            carried[cell] += 256
