@@ -49,7 +49,7 @@ class Difference:
 
 def difference(old: Record, new: Record) -> Difference:
     pairs, missing, added = _paired(old.runs, new.runs)
-    several_seeds = len({run.seed for run in new.runs} - {None}) > 1
+    several_seeds = any(len({run.seed for run in record.runs} - {None}) > 1 for record in (old, new))
 
     def name(run: Run) -> str:
         seed = f" (seed {run.seed})" if several_seeds and run.seed is not None else ""
@@ -138,7 +138,7 @@ def _divergence(old: Run, new: Run) -> str:
         return run.input.get("head_digest") != run.input.get("digest")
 
     if differ("head_digest") and (old.values == new.values or (head_is_whole(old) and head_is_whole(new))):
-        return "from the first block on"
+        return "from the start"
     if differ("digest") and old.values == new.values:
         return f"within the {amount_tested(new)} tested"
     return ""

@@ -40,7 +40,7 @@ class Chart:
     x: Axis
     y: Axis
     layers: Sequence[Layer] = field(default_factory=list)
-    square: bool = False
+    frame: Literal["wide", "square", "bare"] = "wide"
 
 
 def floats(values: Any) -> Floats:

@@ -21,9 +21,12 @@ from reports.figures.chart import Axis, Chart
 from reports.text import printable
 
 # Large enough that whole-number coordinates are finer than a screen's pixels.
-_WIDTH, _HEIGHT = 640, 540
-_WIDE_BOX = (112, 84, 498, 440)  # left, bottom, width, height
-_SQUARE_BOX = (132, 84, 440, 440)
+_WIDTH, _HEIGHT = 640, 560
+_BOXES = {  # left, bottom, width, height
+    "wide": (116, 80, 504, 464),
+    "square": (116, 80, 464, 464),
+    "bare": (40, 0, 560, 560),
+}
 _STYLE = {
     "svg.fonttype": "none",
     "font.size": 23,
@@ -62,7 +65,8 @@ def _draw(canvas: FigureCanvasSVG, axes: Axes, chart: Chart) -> str:
         raise ValueError("an axis has no extent")
     for earlier in list(axes.lines):
         earlier.remove()
-    left, bottom, width, height = _SQUARE_BOX if chart.square else _WIDE_BOX
+    left, bottom, width, height = _BOXES[chart.frame]
+    axes.patch.set_visible(chart.frame != "bare")
     axes.set_position((left / _WIDTH, bottom / _HEIGHT, width / _WIDTH, height / _HEIGHT))
     axes.set_xlim(chart.x.low, chart.x.high)
     axes.set_ylim(chart.y.low, chart.y.high)
@@ -71,8 +75,8 @@ def _draw(canvas: FigureCanvasSVG, axes: Axes, chart: Chart) -> str:
         drawn.set_ticks(list(ticks), list(ticks.values()))
         drawn.set_label_text(printable(axis.label))
         drawn.set_gid("axis")
-    axes.xaxis.set_label_coords(0.5, -50 / height)
-    axes.yaxis.set_label_coords((-36 if chart.y.ticks == {} else -84) / width, 0.5)
+    axes.xaxis.set_label_coords(0.5, -46 / height)
+    axes.yaxis.set_label_coords(-92 / width, 0.5)
     for layer in chart.layers:
         x, y = np.clip(layer.x, chart.x.low, chart.x.high), np.clip(layer.y, chart.y.low, chart.y.high)
         axes.plot(x, y, gid=layer.role, clip_on=False)

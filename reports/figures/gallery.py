@@ -18,6 +18,7 @@ ALL_FIGURES: tuple[Maker, ...] = (
     tuples.pairs,
     tuples.turned,
     tuples.corner,
+    tuples.left_edge,
     tuples.folded,
     results.spectral_merit,
     results.failed_counts,

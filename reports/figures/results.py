@@ -11,6 +11,7 @@ from reports.summary import numbers
 from reports.summary.entries import strongest_first
 
 _USUAL_Z = 3.0
+_EVIDENCE_TICKS = {0: "0", 10: "10", 100: "100", 10**3: "1k", 10**4: "10k", 10**6: "1M", 10**9: "1G+"}
 
 
 def bias_by_bit(run: Run) -> Iterator[Chart]:
@@ -68,9 +69,8 @@ def complexity_profile(run: Run) -> Iterator[Chart]:
         length, complexity = np.array(result.detail["profile"], dtype=np.float64).T
         end = float(length.max())
         caption = (
-            f"The shortest linear recurrence that yields the bits so far ({result.test}). For random bits it grows at "
-            f"half their number; where it levels off, the rest can be predicted. It reaches {complexity[-1]:,.0f} "
-            f"in {end:,.0f} bits."
+            f"The shortest recurrence that yields the bits so far: {complexity[-1]:,.0f} after {end:,.0f} "
+            f"({result.test}). Once it levels off, the rest can be predicted."
         )
         layers = [line("line", length, complexity, "observed"), line("target", [0, end], [0, end / 2], "random bits")]
         y = Axis("complexity", 0, 1.05 * max(end / 2, float(complexity.max())))
@@ -98,27 +98,28 @@ def evidence_growth(run: Run) -> Iterator[Chart]:
     doublings = np.log2(floats([look["bytes"] for look in looks]))
     height = _height(floats([look["log10_adjusted_p"] for look in looks]))
     limit = float(_height(np.log10(run.alpha)))
-    top = 1.06 * max(float(height.max()), limit * 1.3)
+    top = 1.06 * max(float(height.max()), limit * 1.3, 1.1)
     marked = range(math.ceil(doublings.min()), math.floor(doublings.max()) + 1)
     sizes = {float(power): numbers.byte_size(2**power) for power in marked[:: math.ceil(len(marked) / 4) or 1]}
     x = Axis("data read", doublings.min() - 0.5, doublings.max() + 0.5, sizes)
-    exponents = (0, -1, -3, -10, -30, -100) if top < 2.5 else (0, -10, -100, -1000, -10_000)
-    levels = {float(_height(exponent)): numbers.power_of_ten(exponent) for exponent in exponents}
+    levels = {float(_height(-zeros)): label for zeros, label in _EVIDENCE_TICKS.items()}
     crossed = [look for look, level in zip(looks, height, strict=True) if level >= limit]
-    caption = "The smallest adjusted p-value as the stream is read. A real flaw climbs; chance stays low. " + (
-        f"It crosses the line at {numbers.byte_size(crossed[0]['bytes'])}." if crossed else "It stays below the line."
+    caption = "The strongest result as the stream is read: 6 means an adjusted p of 1e-6. " + (
+        f"It is over the line by {numbers.byte_size(crossed[0]['bytes'])}."
+        if crossed
+        else "A real flaw would climb over the line."
     )
     layers = [
         line("limit", [x.low, x.high], limit, "rejects above"),
         line("line", doublings, height, "strongest result"),
         points("markers", doublings, height),
     ]
-    yield Chart("Evidence against length", caption, x, Axis("adjusted p", -0.04 * top, top, levels), layers)
+    yield Chart("Evidence against length", caption, x, Axis("-log10 p", -0.04 * top, top, levels), layers)
 
 
 def _height(log10_p: object) -> np.ndarray:
-    """A double logarithm, so that 0.01 and 1e-10000 fit in one frame. Anything smaller is drawn at the top."""
-    return np.log10(1 - np.clip(np.asarray(log10_p), -10_000, 0))
+    """A double logarithm, so that 0.01 and 1e-1000000 fit in one frame. An impossible outcome is drawn at the top."""
+    return np.log10(1 - np.clip(np.asarray(log10_p), -1e9, 0))
 
 
 def _holding(run: Run, *keys: str) -> list[Result]:

@@ -9,6 +9,7 @@ from reports.record import Run
 from reports.summary import numbers
 
 _HIGHEST_RATIO = 3.0
+_FEWEST_EXPECTED = 4
 
 
 def histogram(run: Run) -> Iterator[Chart]:
@@ -44,7 +45,7 @@ def quantiles(run: Run) -> Iterator[Chart]:
     span = (low - margin, high + margin)
     layers = [points("markers", target, sample, "draws"), line("target", span, span, "perfect fit")]
     caption = "Quantiles of the draws against the target's. A shift, a stretch or a missing tail leaves the line."
-    yield Chart("Q-Q plot", caption, Axis("target", *span), Axis("draws", *span), layers, square=True)
+    yield Chart("Q-Q plot", caption, Axis("target", *span), Axis("draws", *span), layers, frame="square")
 
 
 def tails(run: Run) -> Iterator[Chart]:
@@ -56,7 +57,10 @@ def tails(run: Run) -> Iterator[Chart]:
         if not sides.get(side):
             continue
         chance, observed, expected = (floats(sides[side][key]) for key in ("probability", "observed", "expected"))
-        usable = (chance > 0) & (expected > 0)
+        # Where hardly any draw is expected, the ratio is noise unless there are far too many.
+        usable = (
+            (chance > 0) & (expected > 0) & ((expected >= _FEWEST_EXPECTED) | (observed > chance_range(expected)[1]))
+        )
         if usable.any():
             x, expected = -direction * np.log10(chance[usable]), expected[usable]
             low, high = chance_range(expected)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from reports.figures.chart import Axis, Chart, Floats, Layer, floats, has_list, line, points
-from reports.record import Run
+from reports.record import Result, Run
 from reports.summary import numbers
 from reports.summary.entries import strongest_first
 
@@ -35,7 +35,7 @@ def pairs(run: Run) -> Iterator[Chart]:
             "without a pattern."
         )
         dots = points("dots" if len(np.unique(sample)) > 30 else "markers", sample[:-1], sample[1:])
-        yield Chart("Pairs", caption, _unit("x[n]"), _unit("x[n+1]"), [dots], square=True)
+        yield Chart("Pairs", caption, _unit("x[n]"), _unit("x[n+1]"), [dots], frame="square")
 
 
 def corner(run: Run) -> Iterator[Chart]:
@@ -49,7 +49,22 @@ def corner(run: Run) -> Iterator[Chart]:
             "A lattice too fine to see in the whole square shows here as rows of points."
         )
         axes = Axis("x[n]", 0, 1, ticks), Axis("x[n+1]", 0, 1, ticks)
-        yield Chart("Corner zoom", caption, *axes, [points("dots", x, y)], square=True)
+        yield Chart("Corner zoom", caption, *axes, [points("dots", x, y)], frame="square")
+
+
+def left_edge(run: Run) -> Iterator[Chart]:
+    """The steep lines of a small multiplier are too many for the corner, but few in a thin strip."""
+    zoom = run.evidence.get("strip")
+    has_lattice = run.theory.get("spectral") or _lattices_found(run)
+    if zoom and len(zoom["points"]) and has_lattice:
+        width = float(zoom["width"])
+        x, y = np.array(zoom["points"][:_MOST_POINTS], dtype=np.float64).T
+        caption = (
+            f"The left edge of the square of pairs, stretched {numbers.number(round(1 / width))} times. "
+            "Where a small value decides the next one, the pairs fall on lines."
+        )
+        across = Axis("x[n]", 0, 1, {0.0: "0", 1.0: numbers.number(float(f"{width:.2g}"))})
+        yield Chart("Edge zoom", caption, across, _unit("x[n+1]"), [points("dots", x / width, y)], frame="square")
 
 
 def turned(run: Run) -> Iterator[Chart]:
@@ -59,26 +74,31 @@ def turned(run: Run) -> Iterator[Chart]:
         name = _TUPLE_NAMES.get(len(planes.vector), f"{len(planes.vector)}-tuples")
         spaced = f" of values {planes.stride} apart" if planes.stride > 1 else ""
         caption = (
-            f"{len(planes.tuples):,} {name}{spaced}, turned so that their planes are seen edge-on: they lie on "
-            f"{numbers.counted(planes.count, 'plane')}, with nothing between. "
-            f"The planes are at right angles to {_spelled(planes.vector)}."
+            f"{name.capitalize()}{spaced}, turned to look along the planes at right angles to "
+            f"{_spelled(planes.vector)}. These {len(planes.tuples):,} fall on "
+            f"{numbers.counted(planes.count, 'plane')}, where independent values would fill the gaps."
         )
         yield _view(f"{name.capitalize()}, edge-on", caption, planes.tuples, floats(planes.vector))
     elif len(sample) > 2:
         triples = _tuples(sample, 3, 1)[:_MOST_POINTS]
-        caption = f"{len(triples):,} triples in the unit cube. Planes, if there are any, show only from certain angles."
+        caption = (
+            f"{len(triples):,} triples in the unit cube, which looks denser where it is deeper. "
+            "Planes, if there are any, show only from certain angles."
+        )
         yield _view("Triples", caption, triples, floats([-0.25, -0.35, 1.0]))
 
 
 def folded(run: Run) -> Iterator[Chart]:
-    """For a lattice whose planes are too many to tell apart."""
-    found = [result for result in run.results if result.status == "fail" and has_list(result, "residuals")]
-    if found and not visible_planes(run):
-        detail = strongest_first(found)[0].detail
+    """For a lattice whose planes are too many to tell apart, or lie in bits that the sample does not show."""
+    found = [result for result in _lattices_found(run) if has_list(result, "residuals")]
+    gathered = [result for result in found if _circular_mean(floats(result.detail["residuals"]))[0] > 0.5]
+    if gathered and not visible_planes(run):
+        strongest = strongest_first(gathered)[0]
+        detail = strongest.detail
         offsets = floats(detail["residuals"])[:_MOST_POINTS]
         offsets = (offsets - _circular_mean(offsets)[1] + 0.5) % 1 - 0.5
         caption = (
-            f"The planes of {len(detail['vector'])}-tuples are too close to draw, so here they are laid on top of one "
+            f"The planes that {strongest.test} found in {len(detail['vector'])} dimensions, laid on top of one "
             "another. Independent values would fill the frame from top to bottom; these keep to the plane."
         )
         across = Axis("offset, in plane spacings", -0.5, 0.5, {-0.5: "-0.5", 0.0: "0", 0.5: "0.5"})
@@ -89,7 +109,7 @@ def folded(run: Run) -> Iterator[Chart]:
 def visible_planes(run: Run) -> Planes | None:
     """The lowest-dimensional family of planes, from the tests or from theory, that the sample itself bears out."""
     sample = floats(run.evidence.get("sample", []))
-    claims = [result.detail for result in run.results if result.status == "fail" and result.family == "lattice"]
+    claims = [result.detail for result in _lattices_found(run)]
     claims += run.theory.get("spectral", [])
     laws = {(tuple(claim["vector"]), int(claim.get("stride") or 1)) for claim in claims if "vector" in claim}
     for vector, stride in sorted(laws, key=lambda law: (len(law[0]), law[1], sum(map(abs, law[0])), law[0])):
@@ -105,6 +125,10 @@ def visible_planes(run: Run) -> Planes | None:
     return None
 
 
+def _lattices_found(run: Run) -> list[Result]:
+    return [result for result in run.results if result.status == "fail" and result.family == "lattice"]
+
+
 def _view(title: str, caption: str, tuples: Floats, normal: Floats) -> Chart:
     """A true rotation, with `normal` pointing up the page."""
     up = normal / np.linalg.norm(normal)
@@ -116,7 +140,7 @@ def _view(title: str, caption: str, tuples: Floats, normal: Floats) -> Chart:
     if len(up) <= 3:
         layers.insert(0, _cube(turn))
     reach = 1.03 * max(float(np.nanmax(np.abs([layer.x, layer.y]))) for layer in layers)
-    return Chart(title, caption, Axis("", -reach, reach, {}), Axis("", -reach, reach, {}), layers, square=True)
+    return Chart(title, caption, Axis("", -reach, reach, {}), Axis("", -reach, reach, {}), layers, "bare")
 
 
 def _cube(turn: Floats) -> Layer:

@@ -9,9 +9,9 @@ from reports.summary import numbers
 
 def key_facts(run: Run) -> dict[str, str]:
     size = f" ({numbers.byte_size(run.bytes)})" if run.bytes else ""
-    acceptance, power = _mapping(run.sampler.get("acceptance")), _mapping(run.sampler.get("power"))
+    acceptance, resolution = _mapping(run.sampler.get("acceptance")), run.sampler.get("effective_bits")
+    at_least = "at least " if run.sampler.get("effective_bits_is_lower_bound") else ""
     in_theory = f" (theory: {_percent(acceptance['theoretical'])})" if acceptance.get("theoretical") else ""
-    rarest = numbers.as_number(power.get("rarest_event"))
     return _present(
         {
             "Target": run.sampler.get("target"),
@@ -21,9 +21,7 @@ def key_facts(run: Run) -> dict[str, str]:
             "Period": run.generator.get("period"),
             "Speed": run.generator.get("bytes_per_second") and numbers.speed(run.generator["bytes_per_second"]),
             "Acceptance": acceptance.get("measured") and _percent(acceptance["measured"]) + in_theory,
-            "Effective bits": run.sampler.get("effective_bits") and numbers.number(run.sampler["effective_bits"]),
-            "Would notice a CDF error of": power.get("cdf_error") and numbers.number(power["cdf_error"]),
-            "Rarest event checked": rarest and f"1 in {numbers.amount(round(1 / max(rarest, 1e-300)))}",
+            "Effective bits": resolution and at_least + numbers.number(resolution),
         }
     )
 

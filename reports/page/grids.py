@@ -3,10 +3,16 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from reports.record import Run
+from reports.record import Kind, Run
 from reports.summary import numbers
 from reports.summary.entries import Entry, by_family, gather, identity, main_finding
 from reports.summary.meanings import GRADES, REJECTED, severity, worst_grade
+
+
+@dataclass(frozen=True)
+class Family:
+    kind: Kind
+    looks_for: str
 
 
 @dataclass(frozen=True)
@@ -31,11 +37,22 @@ class SamplerRow:
     def worst(self) -> Entry:
         return max(self.entries.values(), key=lambda entry: severity(entry.verdict))
 
+    @property
+    def culprit(self) -> str:
+        """The first generator with the worst verdict, if the generators disagree."""
+        worst = [generator for generator, entry in self.entries.items() if entry.verdict == self.worst.verdict]
+        return worst[0] if len(worst) < len(self.entries) else ""
 
-def families_of(runs: Sequence[Run]) -> dict[str, str]:
-    """Every family with its kind, tests of distribution first."""
-    kinds = {result.family: result.kind for run in runs for result in run.results}
-    return dict(sorted(kinds.items(), key=lambda item: item[1]))
+
+def families_of(runs: Sequence[Run]) -> dict[str, Family]:
+    """By name, with tests of distribution first."""
+    names = dict.fromkeys(result.family for run in runs for result in run.results)
+    of_distribution = {result.family for run in runs for result in run.results if result.kind == "distribution"}
+    looks_for = {name: text for run in runs for name, text in run.families.items()}
+    return {
+        name: Family("distribution" if name in of_distribution else "structure", looks_for.get(name, ""))
+        for name in sorted(names, key=lambda name: name not in of_distribution)
+    }
 
 
 def family_cells(entry: Entry) -> dict[str, Cell]:

@@ -22,11 +22,12 @@ class Outline:
         self.generators = best_first(gather(self._runs("generator")))
         self.streams = best_first(gather(self._runs("streams")))
         self.samplers = sampler_rows(self._runs("sampler"))
-        self.families = families_of(record.runs)
-        self.looks_for = {family: text for run in record.runs for family, text in run.families.items()}
+        # By subject, since a test of generators and a test of samplers may share a name.
+        self.families = {subject: families_of(self._runs(subject)) for subject in ("generator", "sampler", "streams")}
         self._draw = draw
         self._run_numbers = {id(run): number for number, run in enumerate(record.runs, 1)}
-        self._family_numbers = {family: number for number, family in enumerate(self.families, 1)}
+        listed = [(subject, family) for subject, families in self.families.items() for family in families]
+        self._family_numbers = {key: number for number, key in enumerate(listed, 1)}
 
     @property
     def only(self) -> Entry | None:
@@ -58,18 +59,16 @@ class Outline:
         groups = {verdict: [entry for entry in entries if entry.verdict == verdict] for verdict in VERDICTS}
         return {verdict: members for verdict, members in groups.items() if members}
 
-    def columns(self, entries: Sequence[Entry]) -> dict[str, str]:
-        return families_of([run for entry in entries for run in entry.runs])
-
     def section_anchor(self, item: Entry | SamplerRow) -> str:
         run = item.runs[0] if isinstance(item, Entry) else item.first.runs[0]
         return f"source-{self._run_numbers[id(run)]}"
 
     def run_anchor(self, run: Run, family: str | None = None) -> str:
-        return f"run-{self._run_numbers[id(run)]}" + ("" if family is None else f"-{self._family_numbers[family]}")
+        anchor = f"run-{self._run_numbers[id(run)]}"
+        return anchor if family is None else f"{anchor}-{self.family_anchor(run.subject, family)}"
 
-    def family_anchor(self, family: str) -> str:
-        return f"test-{self._family_numbers[family]}"
+    def family_anchor(self, subject: str, family: str) -> str:
+        return f"test-{self._family_numbers[subject, family]}"
 
     def gallery(self, run: Run, position: int) -> Gallery | None:
         return gallery_of(run, self._draw) if position < MOST_ILLUSTRATED else None

@@ -8,7 +8,7 @@ VERDICTS = {
     "pass": "No test found a flaw in the amount of data tested.",
     "linear": "The values look uniform but obey a hidden linear law, so they can be predicted. "
     "The finding says whether simulations need care.",
-    "fail": "The values are not independent and uniform, or do not follow the sampler's target. "
+    "fail": "The values are not independent, or not distributed as they should be. "
     "Results that rest on them can be wrong.",
     "inconclusive": "There was too little data for any test.",
     "error": "The source stopped with an error, so it was not judged.",
@@ -30,7 +30,7 @@ MARKS = {
     "error": "!",
 }
 REJECTED = ("linear", "fail")
-NO_PROOF = "A pass is not proof of randomness, and no proof of cryptographic safety."
+NO_PROOF = "A pass is no proof of cryptographic safety."
 _MILDEST_FIRST = ("skipped", "pass", "suspect", "inconclusive", "error", "linear", "fail")
 
 

@@ -68,11 +68,13 @@ def power_of_ten(exponent: float) -> str:
 
 
 def log2_of_period(text: Any) -> float | None:
-    """Roughly, for sorting: from the first power or number in text such as 'about 2^191'."""
-    found = _MAGNITUDE.findall(str(text or ""))
-    base, exponent = next((match for match in found if match[1]), found[0] if found else ("0", ""))
-    size = float(base.replace(",", ""))
-    return math.log2(size) * float(exponent or 1) if 0 < size < math.inf else None
+    """Roughly, for sorting: the product of the powers in text such as '2^31 (2^55 - 1)', or else its first number."""
+    first_clause = re.split(r"[,;] | (?:for|or|on|if|with) ", str(text or ""))[0]
+    terms = _MAGNITUDE.findall(re.sub(r"[-+] [\d^]+", "", first_clause))
+    powers = [term for term in terms if term[1]] or terms[:1]
+    sizes = [(float(base.replace(",", "")), float(exponent or 1)) for base, exponent in powers]
+    logs = [math.log2(base) * exponent for base, exponent in sizes if 0 < base < math.inf]
+    return sum(logs) if logs else None
 
 
 def _scaled(value: float, units: tuple[str, ...], step: int) -> str:

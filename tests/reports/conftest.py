@@ -111,7 +111,13 @@ def comparison(hostile, randu_sample):
             evidence={"tables": [{"title": hostile, "text": f"C1  C2\n 9  11\n{hostile}"}]},
         ),
         _run("beta", subject="sampler", values=1000, sampler=beta | {"generator": "pcg64"}, evidence=histogram),
-        _run("beta", "fail", subject="sampler", sampler=beta | {"generator": "randu"}),
+        _run(
+            "beta",
+            "fail",
+            subject="sampler",
+            sampler=beta | {"generator": "randu"},
+            families={"serial": "Linked draws."},
+        ),
         _run(hostile, subject="sampler", sampler=dict.fromkeys(("name", "generator", "target"), hostile)),
         _run("drand48", "fail", subject="streams", findings=["Streams 1 and 2 are alike."]),
     ]

@@ -46,6 +46,15 @@ def test_planes_that_the_sample_does_not_bear_out_are_not_claimed(make_run, make
     assert [chart.title for chart in tuples.turned(run)] == ["Triples"]
     (stacked,) = tuples.folded(run)
     assert np.abs(heights(stacked, "dots")).max() == pytest.approx(0.001)
+    assert not list(tuples.folded(with_lattice(make_run, make_result, UNIFORM, vector=[1, 2], residuals=UNIFORM)))
+
+
+def test_the_edge_zoom_shows_the_lines_of_a_small_multiplier(make_run):
+    strip = {"width": 4 / 16807, "points": [[x, 16807 * x % 1] for x in np.array(UNIFORM[:500]) * 4 / 16807]}
+    assert not list(tuples.left_edge(make_run(evidence={"strip": strip})))
+    (chart,) = tuples.left_edge(make_run(evidence={"strip": strip}, theory={"spectral": [{"dim": 2}]}))
+    (dots,) = chart.layers
+    assert set((4 * dots.x - dots.y)[::3].round(6)) == {0, 1, 2, 3}
 
 
 def test_a_histogram_with_uneven_bins_shows_density(make_run):
@@ -56,7 +65,7 @@ def test_a_histogram_with_uneven_bins_shows_density(make_run):
 
 
 def test_a_missing_tail_falls_to_zero_on_its_own_side(make_run):
-    upper = {"probability": [0.1, 0.001], "observed": [1000, 0], "expected": [1000, 10]}
+    upper = {"probability": [0.1, 0.001, 1e-5], "observed": [1000, 0, 0], "expected": [1000, 10, 0.1]}
     (chart,) = samplers.tails(make_run(evidence={"tails": {"upper": upper}}))
     curve = next(layer for layer in chart.layers if layer.role == "line")
     assert (curve.x.tolist(), curve.y.tolist()) == ([1, 3], [1, 0])
@@ -73,7 +82,7 @@ def test_the_growth_of_evidence_names_the_crossing(make_run):
         {"bytes": 2**power, "log10_adjusted_p": log} for power, log in ((16, 0), (17, -5.9), (18, -6.1), (19, -1e299))
     ]
     (chart,) = results.evidence_growth(make_run(history=history))
-    assert "at 256 KiB" in chart.caption
+    assert "by 256 KiB" in chart.caption
 
 
 def test_unusable_data_is_named_and_spares_the_other_figures(make_run):

@@ -67,7 +67,15 @@ def test_probabilities_are_spelled_from_their_logarithm(log10_p, text):
 
 @pytest.mark.parametrize(
     ("period", "log2"),
-    [("2^19937 - 1", 19937), ("about 2^190.5", 190.5), ("1,024", 10), ("unknown", None), (None, None)],
+    [
+        ("2^19937 - 1", 19937),
+        ("about 2^190.5", 190.5),
+        ("2^31 (2^55 - 1)", 86),
+        ("2^64 - 2^32", 64),
+        ("1,024", 10),
+        ("unknown", None),
+        (None, None),
+    ],
 )
 def test_periods_are_ordered_by_size(period, log2):
     assert numbers.log2_of_period(period) == log2

@@ -58,7 +58,13 @@ def test_seeds_errors_streams_and_tables_are_shown(html):
 
 def test_a_newcomer_is_told_what_it_means(html):
     guide = Parsed(html.partition('id="guide"')[2]).text
-    for phrase in ("no proof of cryptographic safety", "hidden linear law", "Uneven tuples.", "here 1e-6"):
+    for phrase in (
+        "no proof of cryptographic safety",
+        "hidden linear law",
+        "Uneven tuples.",
+        "Linked draws.",
+        "here 1e-6",
+    ):
         assert phrase in guide
 
 
