@@ -16,6 +16,7 @@ from battery.errors import InputError
 from battery.sources.numbers import BATCH
 from battery.sources.wording import listed
 
+SINGLE_CALL = 2**22  # values asked of a function that is called only once
 SIZE_NAMES = ("size", "n", "count", "num", "length", "nbytes", "num_bytes", "shape")
 DRAWING_METHODS = (
     *("next_u64", "next_uint64", "next64", "next_u32", "next_uint32", "next32", "next_int", "next", "raw"),
@@ -75,7 +76,7 @@ class UserSource:
         if self._is_ready(source):
             self.ready = source
         elif inspect.isclass(source):
-            self._follow(source(**self._arguments(source, sized=False)))
+            self._follow(source(**self._arguments(source)))
         elif isinstance(source, Iterable) and not isinstance(source, str | dict | set | frozenset):
             self.items = iter(source)
         elif hasattr(source, "__next__"):
@@ -84,7 +85,7 @@ class UserSource:
             self._follow_call(self._drawing_function(source))
 
     def _follow_call(self, function: Callable[..., Any]) -> None:
-        arguments = self._arguments(function, sized=not inspect.isgeneratorfunction(function))
+        arguments = self._arguments(function)
         draw = (lambda: function(*arguments.values())) if _is_positional(function) else lambda: function(**arguments)
         first = draw()
         is_data = isinstance(first, int | float | bytes | bytearray | list | tuple) or hasattr(first, "__array__")
@@ -112,21 +113,24 @@ class UserSource:
             "a generator, a function, an iterator, or an object with a method next() or random()."
         )
 
-    def _arguments(self, function: Callable[..., Any], sized: bool) -> dict[str, Any]:
+    def _arguments(self, function: Callable[..., Any]) -> dict[str, Any]:
         """A seed and a size, for the parameters that are named so."""
-        parameters = _parameters(function)
-        size = next((name for name in parameters if sized and name in SIZE_NAMES), None)
-        arguments: dict[str, Any] = {size: BATCH} if size else {}
-        for name, parameter in parameters.items():
+        starts_stream = inspect.isclass(function) or inspect.isgeneratorfunction(function)
+        arguments: dict[str, Any] = {}
+        size = None
+        for name, parameter in _parameters(function).items():
             needed = parameter.default is parameter.empty
-            if name == "seed" and (needed or not sized or parameter.default is not None):
+            if name == "seed" and (needed or starts_stream or parameter.default is not None):
                 arguments[name] = self.seed = self._seed
-            elif needed and name not in arguments:
-                raise InputError(
-                    f"{self.name} needs the argument {name!r}. Only `seed` and `size` can be passed to it."
-                )
-        if "seed" in arguments and size:
-            arguments[size] = 2**8 * BATCH
+            elif (
+                name in SIZE_NAMES and size is None and not inspect.isclass(function) and (needed or not starts_stream)
+            ):
+                size = name
+                arguments[name] = BATCH
+            elif needed:
+                raise InputError(f"{self.name} needs the argument {name!r}. Only a seed and a size can be passed.")
+        if size and (starts_stream or "seed" in arguments):
+            arguments[size] = SINGLE_CALL
         return arguments
 
 

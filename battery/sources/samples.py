@@ -33,13 +33,7 @@ class Samples:
     def _read_precision(self, head: np.ndarray) -> None:
         finite = head[np.isfinite(head)]
         decimals, significant = printed_digits(finite)
-        # Every short decimal is some float32's shortest form, so only long ones tell.
-        is_long = (
-            np.mean(np.array([float(f"{value:.{SINGLE_DIGITS + 1}g}") for value in finite]) != finite) > 0.1
-            if len(finite) >= 100
-            else False
-        )
-        if is_long and (is_shortest_single(finite) or _fits_single(finite, significant)):
+        if _were_single(finite, significant):
             self._dtype = np.dtype(np.float32)
             self.notes.append("The values are single-precision floats.")
         elif decimals is not None:
@@ -66,13 +60,16 @@ class Samples:
         self.close()
 
 
-def _fits_single(values: np.ndarray, significant: int | None) -> bool:
-    """Whether they are float32 values printed with 9 digits or more."""
-    error = 5.001 * 10.0 ** -(significant or 16) + 2.0**-52
+def _were_single(values: np.ndarray, significant: int | None) -> bool:
+    """Whether they are float32 values, printed in their shortest form or with 9 digits or more."""
+    # Every short decimal is some float32's shortest form, so only long ones tell.
+    if sum(float(f"{value:.{SINGLE_DIGITS + 1}g}") != value for value in values) < max(10, len(values) / 10):
+        return False
+    digits = significant or 16
     with np.errstate(over="ignore"):
-        return (significant or 16) >= 9 and bool(
-            (np.abs(values.astype(np.float32) - values) <= error * np.abs(values)).all()
-        )
+        errors = np.abs(values.astype(np.float32) - values)
+    fits = digits >= 9 and (errors <= (5.001 * 10.0**-digits + 2.0**-52) * np.abs(values)).all()
+    return bool(fits) or is_shortest_single(values)
 
 
 def read_samples(source: Any, options: ReadOptions = DETECT) -> Samples:

@@ -10,7 +10,7 @@ from battery.sources.numbers import Batch, Numbers, joined
 from battery.sources.options import ReadOptions
 from battery.sources.scales.denominators import find_grid, find_offset, find_ripple, residuals
 from battery.sources.scales.precision import SAMPLE, Precision, precision_of
-from battery.sources.scales.ranges import unseen_allowance
+from battery.sources.scales.ranges import BEYOND_CHANCE, unseen_allowance
 from battery.sources.wording import compact, counted
 
 # Values on no grid are cut well above their last bits, which arithmetic and ties-to-even leave uneven.
@@ -48,17 +48,20 @@ class FloatScale:
         self._ends = options.bounds() or (0, 1)
         values = np.concatenate([self._unit(batch) for batch in head])
         self._seen = len(values)
+        self._least, self._most = float(values.min()), float(values.max())
         self._grid = grid = _choose_grid(numbers.name, values, joined(head), complete, options)
         whole_ends = _whole_ends(grid, grid.steps(values))
         self._wraps = whole_ends == 1
         self.low = int(whole_ends == 0)
         self.high = grid.denominator // grid.merged - (whole_ends < 2)
         cells = f"{compact(self.high - self.low + 1)} equally likely values"
-        numbers.notes.append(f"The floats are {grid.origin}: tested as {cells}.")
+        joins = f", with {self._ends[1]} counted as {self._ends[0]}" if self._wraps and self._most == 1 else ""
+        numbers.notes.append(f"The floats are {grid.origin}: tested as {cells}{joins}.")
         numbers.info |= {"grid": grid.denominator // grid.merged, "on_grid": grid.error is not None}
 
     def _unit(self, batch: Batch) -> np.ndarray:
-        values, (low, high) = batch.values.astype(np.float64, copy=False), self._ends
+        with np.errstate(invalid="ignore"):  # raw bytes may be signalling NaNs
+            values, (low, high) = batch.values.astype(np.float64, copy=False), self._ends
         if not (values.min() >= low and values.max() <= high):
             wrong = ~((values >= low) & (values <= high))
             remedy = "If they are uniform on another interval, pass --range LO:HI; for any other law, use `fit`."
@@ -91,7 +94,17 @@ class FloatScale:
         return (steps - self.low if self.low else steps).view(np.uint64)
 
     def diagnose(self) -> list[str]:
-        return []
+        low, high = self._ends
+        least, most = (low + end * (high - low) for end in (self._least, self._most))
+        if least == most:
+            return [f"Each of the first {self._seen:,} floats is {least}."]
+        reached = self._most - self._least + 2 / self._grid.denominator
+        if reached > 0.9 or self._seen * math.log(reached) > -BEYOND_CHANCE:
+            return []
+        return [
+            f"The floats reach only from {least:.4g} to {most:.4g}, not from {low} to {high}: "
+            "if they were made from integers, check the number that those were divided by."
+        ]
 
 
 def _whole_ends(grid: Grid, steps: np.ndarray) -> int:

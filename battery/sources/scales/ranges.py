@@ -8,11 +8,9 @@ import math
 
 import numpy as np
 
-_USUAL = sorted(
-    {(low, high) for k in range(1, 65) for low, high in ((0, 2**k - 1), (1, 2**k), (-(2 ** (k - 1)), 2 ** (k - 1) - 1))}
-    | {(low, high) for k in range(1, 20) for low, high in ((0, 10**k - 1), (1, 10**k), (10 ** (k - 1), 10**k - 1))},
-    key=lambda ends: (ends[1] - ends[0], ends[0]),
-)
+_BINARY = [ends for k in range(1, 65) for ends in ((0, 2**k - 1), (1, 2**k), (-(2 ** (k - 1)), 2 ** (k - 1) - 1))]
+_DECIMAL = [ends for k in range(1, 20) for ends in ((0, 10**k - 1), (1, 10**k), (10 ** (k - 1), 10**k - 1))]
+_USUAL = sorted({*_BINARY, *_DECIMAL, (1, 6)}, key=lambda ends: (ends[1] - ends[0], ends[0] < 0, ends[0]))
 MOST_STRAYS = 3
 BEYOND_CHANCE = 30  # nats
 
@@ -37,9 +35,9 @@ def infer_range(values: np.ndarray, complete: bool) -> tuple[int, int]:
             return low, high
     # A complete sample is widened by the gap expected at each end. One that goes on is kept inside the true range,
     # where it is exactly uniform, and without the two values that would always sit on its very ends.
-    gap = (seen - 1) // (count - 1) if count > 1 else 0
+    gap = (seen - 1) // (count - 1)
     margin = gap if complete else -min(gap, 1)
-    low = 0 if 0 <= least <= slack else max(least - margin, -(2**63) if least < 0 else 0)
+    low = int(least == 1) if 0 <= least <= max(slack, 1) else max(least - margin, -(2**63) if least < 0 else 0)
     return low, min(most + margin, 2**63 - 1 if low < 0 else 2**64 - 1)
 
 

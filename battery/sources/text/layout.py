@@ -1,7 +1,7 @@
 """Works out from a text's first lines where its values are and how they are written."""
 
 import re
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 from battery.errors import InputError
@@ -17,13 +17,14 @@ from battery.sources.text.notation import (
 )
 from battery.sources.text.splitting import BLANKS, WHOLE_LINE, Splitter
 from battery.sources.text.table import Table
-from battery.sources.text.tokens import COMMA, HEX, POINT, Notation, is_damaged_number, is_decimal
+from battery.sources.text.tokens import BINARY, COMMA, HEX, POINT, Notation, is_damaged_number, is_decimal
 from battery.sources.wording import counted, listed, quoted
 
 _DELIMITER_NAMES = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", BLANKS: "spaces"}
 _PRINTED_LIST = re.compile(r"(?P<assignment>[\w. \[\]]+(=|<-)\s*)?([\w.]*[\[({]\s*)+([-+.'\"]*\d|np\.|$)")
 _R_LABEL = re.compile(r"\[1\]\s+\S")
 _DIEHARDER_FIELD = re.compile(r"(type|count|numbit)\s*:\s*(\w{1,20})[\s,;]*")
+_DIEHARDER_TYPES = {"d": POINT, "i": POINT, "u": POINT, "f": POINT, "x": HEX, "b": BINARY}
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,8 @@ class Layout:
 def find_layout(sample: Sample, options: ReadOptions) -> Layout:
     lines = sample.rows(WHOLE_LINE)
     if layout := _dieharder(sample, lines, options) or _printed_list(sample, lines, options):
+        if options.column not in (None, "all", 1, "1"):
+            raise InputError(f"{sample.name} is one list of values and has no columns: leave out --column.")
         return layout
     if not lines:
         raise sample.no_numbers()
@@ -100,8 +103,8 @@ def _delimiter(sample: Sample, options: ReadOptions) -> tuple[str, bool]:
             continue
         if delimiter != ",":
             return delimiter, not any(re.search(r"\d,\d", line) for line in body)
-        headings = [line for line in lines[: len(lines) // 2] if not re.match(r"[-+\d]", line) or '"' in line]
-        if commas_separate(sample.name, body, headings[-1] if headings else "", options):
+        headings = ["", *(line for line in lines[: len(lines) // 2] if not re.match(r"[-+\d]", line) or '"' in line)]
+        if commas_separate(sample.name, body, re.sub(r"[\[(].*[\])]", "", headings[-1]), options):
             return ",", True
     if not most([len(line.split()) > 1 for line in body], 0.25) or spaces_group_thousands(body):
         return WHOLE_LINE, False
@@ -117,9 +120,7 @@ def _dieharder(sample: Sample, lines: list[Row], options: ReadOptions) -> Layout
         if options.format == "dieharder":
             raise InputError(f"{sample.name} lacks dieharder's header (type:, count:, numbit:). Leave out --format.")
         return None
-    notation = {"d": POINT, "i": POINT, "u": POINT, "f": POINT, "x": HEX, "X": HEX, "b": Notation(2)}.get(
-        header["type"]
-    )
+    notation = _DIEHARDER_TYPES.get(header["type"].lower())
     if notation is None:
         raise InputError(f"{sample.name} has dieharder's type {header['type']!r}; d, f, x and b can be read.")
     note = "Read as dieharder's text format."
@@ -134,7 +135,10 @@ def _dieharder(sample: Sample, lines: list[Row], options: ReadOptions) -> Layout
 
 def _printed_list(sample: Sample, lines: list[Row], options: ReadOptions) -> Layout | None:
     for index, row in enumerate(lines[:BODY_ROWS]):
-        if printed := _PRINTED_LIST.match(row[0]):
+        following = lines[index + 1][0] if index + 1 < len(lines) else "["
+        # A heading such as U(0,1) closes its brackets, and has bare numbers under it.
+        is_heading = len(re.findall(r"[\[({]", row[0])) == len(re.findall(r"[\])}]", row[0])) and len(row[0]) < 30
+        if (printed := _PRINTED_LIST.match(row[0])) and not (is_heading and re.match(r"[-+.\d]", following)):
             words = [each for each in sample.rows(None) if each.line >= row.line]
             tokens = [word for each in words[:BODY_ROWS] for word in each.cells]
             base = base_of(tokens, options) or 10
@@ -142,7 +146,7 @@ def _printed_list(sample: Sample, lines: list[Row], options: ReadOptions) -> Lay
             if printed["assignment"]:
                 offset += sample.column_after(row.line, rb"=|<-")
             notes = ["Read as a printed list.", *_skipped(sample, lines[:index])]
-            notation = notation_of(sample.name, [], base, None, replace(options, decimal=None))
+            notation = Notation(base) if base != 10 else POINT
             return Layout(offset, row.line, notes, {"format": "list"}, notation, labels=bool(_R_LABEL.match(row[0])))
         if re.match(r"[-+.]?\d", row[0]):
             break
@@ -196,8 +200,8 @@ def _table_layout(sample: Sample, table: Table, delimiter: str, options: ReadOpt
         info = _info("tsv" if delimiter == "\t" else "csv", notation) | {"delimiter": delimiter}
         info["columns"] = [column + 1 for column in columns]
     line = table.skipped[-1].line + 1 if table.skipped else 1
-    if table.skipped and '"' in sample.text(line - 1):  # a quoted heading may run over several lines
-        line = table.rows[0].line if sample.text(line - 1).count('"') % 2 else line
+    if table.skipped and sample.text(line - 1).count('"') % 2:  # a quoted heading that runs over several lines
+        line = table.rows[0].line
     notes = [note, *_skipped(sample, table.skipped)]
     return Layout(sample.offset(line), line, notes, info, notation, delimiter, tuple(columns), table.width)
 

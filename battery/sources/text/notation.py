@@ -47,23 +47,18 @@ def digit_string_base(tokens: list[str], options: ReadOptions) -> int | None:
         return 2 if options.format == "bits" else 10
     if options.format not in (None, "hex") or options.column is not None or not tokens:
         return None
-    length = statistics.median_high(map(len, tokens))
+    length, letters = statistics.median_high(map(len, tokens)), "".join(tokens)
 
     def written_in(digits: str) -> bool:
-        letters = "".join(tokens)
         return len(re.findall(f"[^{digits}]", letters)) <= len(letters) // 200
 
     if options.format is None and written_in("01") and length > 1 and not _is_unpadded_binary(tokens):
-        return 2 if sum(map(len, tokens)) >= 8 else None
+        return 2 if len(letters) >= 8 else None
     if options.format is None and written_in("0-9"):
         return 10 if length > LONGEST_DECIMAL_INTEGER else None
-    return (
-        16
-        if written_in("0-9a-fA-FxX")
-        and length > (18 if tokens[0][:2].lower() == "0x" else 16)
-        and (options.format == "hex" or len(re.findall("[a-fA-F]", "".join(tokens))) > 0.1 * sum(map(len, tokens)))
-        else None
-    )
+    is_long = length > (18 if tokens[0][:2].lower() == "0x" else 16)
+    has_letters = len(re.findall("[a-fA-F]", letters)) > 0.1 * len(letters)
+    return 16 if is_long and written_in("0-9a-fA-FxX") and (has_letters or options.format == "hex") else None
 
 
 def commas_separate(name: str, lines: list[str], heading: str, options: ReadOptions) -> bool:

@@ -133,6 +133,7 @@ def silent(): pass
 def needy(modulus): return 1
 def leaving(): raise SystemExit(0)
 def stateless(seed): return seed
+def counted(seed, n): yield from itertools.islice(stream(seed), n)
 """
 
 
@@ -145,7 +146,9 @@ def user_file(tmp_path, monkeypatch):
     return tmp_path / "generators.py"
 
 
-@pytest.mark.parametrize("name", ["stream", "iterator", "one", "block", "raw", "sample", "factory", "Lcg", "Iterable"])
+@pytest.mark.parametrize(
+    "name", ["stream", "iterator", "one", "block", "raw", "sample", "factory", "counted", "Lcg", "Iterable"]
+)
 def test_python_objects(read, user_file, capsys, name):
     found = read(f"{user_file}:{name}", limit=3, bits=31)
     assert (found.values, found.stream.name) == (RANDU, f"{user_file}:{name}")

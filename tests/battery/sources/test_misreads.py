@@ -57,8 +57,9 @@ def test_real_flaws_get_no_excuse(read, words):
         (WORDS % 1000 * 15, {}, "multiples of 15"),
         ([f"{str(word)[:15]:0<{len(str(word))}}" for word in WIDE >> 1], {}, "spreadsheet"),
         (WORDS % 100, {"bits": 8}, "fill only 0..99"),
+        ((WORDS >> 1) / 2**32, {}, "to 0.5, not from 0 to 1"),
     ],
-    ids=["sorted", "scaled", "spreadsheet", "too wide"],
+    ids=["sorted", "scaled", "spreadsheet", "too wide", "wrong divisor"],
 )
 def test_changes_on_the_way_are_named(read, values, options, advice):
     assert advice in findings(read, io.StringIO("\n".join(map(str, values))), **options)

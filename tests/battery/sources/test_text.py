@@ -90,6 +90,8 @@ def test_every_form_gives_the_same_words(read, saved, form):
 COMMA_FLOATS = [text.replace(".", ",") for text in FLOATS]
 FLOAT_FORMS = {
     "lines": lines(FLOATS),
+    "a heading with brackets": "U(0,1)\n" + lines(FLOATS),
+    "a heading with brackets, and decimal commas": "[0,1)\n" + lines(COMMA_FLOATS),
     "no leading zero": lines(text[1:] for text in FLOATS),
     "shortest": lines(map(float, FLOATS)),
     "exponents": lines(f"{float(text):.6E}" for text in FLOATS),
