@@ -6,7 +6,7 @@ from battery.sources.formats import Words
 from battery.sources.locating import locate
 from battery.sources.options import DETECT, ReadOptions
 from battery.sources.raw import RawStream
-from battery.sources.scales.stream import ScaledStream
+from battery.sources.scales.stream import HEAD, ScaledStream
 from battery.sources.stream import Stream
 
 
@@ -25,7 +25,9 @@ def open_stream(
             if isinstance(located, Words) and located.word.kind != "f":
                 stream = RawStream(located.channel, located.word, options)
             else:
-                stream = ScaledStream(located.numbers() if isinstance(located, Words) else located, options, look_ahead)
+                stream = ScaledStream(
+                    located.numbers() if isinstance(located, Words) else located, options, look_ahead or HEAD
+                )
         except BaseException:
             (located.channel if isinstance(located, Words) else located).close()
             raise

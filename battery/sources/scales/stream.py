@@ -14,9 +14,9 @@ SHORT_HEAD = 2**12  # enough to tell integers from floats, and signed from unsig
 
 
 class ScaledStream(Stream):
-    def __init__(self, numbers: Numbers, options: ReadOptions, look_ahead: int | None) -> None:
+    def __init__(self, numbers: Numbers, options: ReadOptions, look_ahead: int) -> None:
         self._numbers = numbers
-        self._scale = _scale(numbers, options, look_ahead or HEAD)
+        self._scale = _scale(numbers, options, look_ahead)
         super().__init__(numbers.name, self._scale.low, self._scale.high)
         self.notes, self.info = numbers.notes, numbers.info
         self._batches = iter(numbers)

@@ -26,6 +26,10 @@ from battery.sources.wording import counted, quoted
 PIECE = 2**19
 PIECES_AHEAD = 2
 _Parsed = tuple[np.ndarray, np.ndarray]  # values and their lines
+_SUMMARY = re.compile(
+    rb'(?<![^\s,;|"])(total|sum|summe|gesamt|mean|average|avg|median|min|max|count|std|stdev|sd):?(?=[\s,;|"])',
+    re.IGNORECASE,
+)
 _PRINTED_AROUND = re.compile(r"```|(dtype|shape|device)=.*|(numpy\.|np\.|torch\.)?(u?int|float)\d+")
 
 
@@ -73,7 +77,7 @@ class _TokenReader:
             notes.append(f"The header gives a count of {layout.promised:,}, but {counted(count, 'value')} follow.")
 
     def _pieces(self, splitter: Splitter) -> Iterator[Tokens]:
-        rest, is_list = b"", self._layout.delimiter is None
+        rest, ending, is_list = b"", b"", self._layout.delimiter is None
         while True:
             piece = self._channel.read(PIECE)
             tokens = splitter.split(rest + piece, last=not piece)
@@ -82,7 +86,9 @@ class _TokenReader:
             if splitter.overfull:
                 row = quoted(decoded(re.split(rb"[\r\n]", rest, maxsplit=1)[0]))
                 self._refuse(splitter.line, f"{row} has more than the table's {counted(self._layout.width, 'column')}.")
+            ending = (ending + piece[-LONGEST_TOKEN:])[-LONGEST_TOKEN:]
             if not piece and not rest:
+                self._check_for_summary(ending, splitter.line - 1)
                 return
             if tokens.used and not is_list:
                 continue
@@ -91,6 +97,15 @@ class _TokenReader:
             limit, what = (LONGEST_TOKEN, "token") if is_list else (LONGEST_ROW, "row")
             if not piece or len(rest) > limit:
                 self._refuse(splitter.line, f"the {what} {quoted(decoded(rest))} does not end within {limit:,} bytes.")
+
+    def _check_for_summary(self, ending: bytes, last_line: int) -> None:
+        """A total under a column is a number like the others, and only its label gives it away."""
+        if self._layout.width < 2 or not (found := _SUMMARY.search(ending)):
+            return
+        rows = ending[max(ending.rfind(end, 0, found.start()) for end in b"\r\n") + 1 :].splitlines()
+        if all(_SUMMARY.search(row) or not row.strip(b" \t,;|") for row in rows) and len(rows) < 20:
+            line = last_line - len(rows) + 1
+            self._refuse(line, f"{quoted(decoded(rows[0]))} sums up the values and is not one of them. Delete the row.")
 
     def _parse(self, tokens: Tokens) -> _Parsed:
         kinds, words = parse_plain(tokens, self._layout.notation)

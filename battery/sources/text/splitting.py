@@ -75,7 +75,9 @@ class Splitter:
 
     def split(self, text: bytes, last: bool) -> Tokens:
         """Unless it is the `last` piece, an unfinished token or row is left unused, as may be more."""
-        data = np.frombuffer(text + b"\n" if last else text.removesuffix(b"\r"), np.uint8)
+        data = np.frombuffer(
+            text + b"\n" * bool(text and text[-1] != LF) if last else text.removesuffix(b"\r"), np.uint8
+        )
         if len(self._lines) < (room := len(data) + 2 * MOST_COLUMNS):
             self._spans, self._lines = np.empty((2, 2 * room), np.int32), np.empty(2 * room, np.int64)
         spans, lines = self._spans, self._lines

@@ -198,6 +198,10 @@ ERRORS = [
     ("x\nabout 123456\n" + MANY, {}, "line 2: 'about 123456'"),
     ("n,x\n" + lines(range(50), ",\n"), {}, "counts the rows"),
     (lines(f"{word % 32768:,}".replace(",", ".") for word in WORDS), {}, "--decimal comma for the second"),
+    *(
+        ("n,x\n" + lines(f"{i},{w}" for i, w in enumerate(WORDS)) + ending, {}, "line 602: 'Total,7' sums up")
+        for ending in ("Total,7", "Total,7\r", "Total,7\r\nMean,3\r\n,\r\n")
+    ),
     ("NA\n" + MANY, {}, "line 1: 'NA' marks a missing value"),
     (MANY * 100 + "oops\r\n", {}, "line 60001: 'oops'"),
     (MANY + "#N/A\n" + MANY, {}, "line 601: '#N/A'"),
