@@ -71,9 +71,10 @@ def _draw(canvas: FigureCanvasSVG, axes: Axes, chart: Chart) -> str:
     axes.set_xlim(chart.x.low, chart.x.high)
     axes.set_ylim(chart.y.low, chart.y.high)
     for drawn, axis in ((axes.xaxis, chart.x), (axes.yaxis, chart.y)):
-        ticks = {at: printable(text) for at, text in _ticks(axis).items() if axis.low <= at <= axis.high}
+        label, ticks = _labelled(axis)
+        ticks = {at: printable(text) for at, text in ticks.items() if axis.low <= at <= axis.high}
         drawn.set_ticks(list(ticks), list(ticks.values()))
-        drawn.set_label_text(printable(axis.label))
+        drawn.set_label_text(printable(label))
         drawn.set_gid("axis")
     axes.xaxis.set_label_coords(0.5, -46 / height)
     axes.yaxis.set_label_coords(-92 / width, 0.5)
@@ -85,14 +86,19 @@ def _draw(canvas: FigureCanvasSVG, axes: Axes, chart: Chart) -> str:
     return _pared(svg.getvalue())
 
 
-def _ticks(axis: Axis) -> dict[float, str]:
+def _labelled(axis: Axis) -> tuple[str, dict[float, str]]:
+    """The axis's label and ticks. A narrow range far from zero is counted from a tick, to keep the numbers short."""
     if axis.ticks is not None:
-        return axis.ticks
+        return axis.label, axis.ticks
     places = MaxNLocator(nbins=5, steps=[1, 2, 5, 10], integer=axis.whole).tick_values(axis.low, axis.high)
-    largest = max(abs(axis.low), abs(axis.high))
+    origin = places[len(places) // 2] if abs(axis.low) > 300 * (axis.high - axis.low) else 0.0
+    largest = max(abs(axis.low - origin), abs(axis.high - origin))
     scale, unit = next(((10**power, unit) for power, unit in _UNITS if 10**power * 3 <= largest < 1e15), (1, ""))
-    labels = {float(at): re.sub(r"e\+?(-?)0*", r"e\1", f"{at / scale:.10g}") + unit if at else "0" for at in places}
-    return dict(list(labels.items())[1::2]) if max(map(len, labels.values())) > 7 else labels
+    ticks = {
+        float(at): re.sub(r"e\+?(-?)0*", r"e\1", f"{(at - origin) / scale:.4g}") + unit if at != origin else "0"
+        for at in places
+    }
+    return axis.label + f" {'-' if origin > 0 else '+'} {abs(origin):,.15g}" * bool(origin), ticks
 
 
 def _pared(svg: str) -> str:

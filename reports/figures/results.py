@@ -35,7 +35,9 @@ def bias_by_bit(run: Run) -> Iterator[Chart]:
 
 
 def failed_counts(run: Run) -> Iterator[Chart]:
-    for result in [result for result in _holding(run, "observed", "expected") if result.status == "fail"][:1]:
+    """The strongest failure, preferring one whose expected counts have a shape to see."""
+    failed = [result for result in _holding(run, "observed", "expected") if result.status == "fail"]
+    for result in sorted(failed, key=_is_lopsided)[:1]:
         observed, expected = floats(result.detail["observed"]), floats(result.detail["expected"])
         cell = np.arange(len(observed), dtype=np.float64)
         names = [str(name) for name in result.detail.get("cells", range(len(cell)))]
@@ -49,7 +51,7 @@ def failed_counts(run: Run) -> Iterator[Chart]:
                 steps("target", cell - 0.5, cell + 0.5, expected, "expected"),
             ]
             y = Axis("count", 0, 1.08 * float(np.nanmax([observed, expected])))
-            yield Chart(title, "What this failed test counted, against what a sound source gives.", x, y, layers)
+            yield Chart(title, result.finding or "What this failed test counted.", x, y, layers)
         else:
             z = (observed - expected) / np.sqrt(expected)
             reach = max(5.0, 1.1 * float(np.nanmax(np.abs(z))))
@@ -115,6 +117,11 @@ def evidence_growth(run: Run) -> Iterator[Chart]:
         points("markers", doublings, height),
     ]
     yield Chart("Evidence against length", caption, x, Axis("-log10 p", -0.04 * top, top, levels), layers)
+
+
+def _is_lopsided(result: Result) -> bool:
+    expected = floats(result.detail["expected"])
+    return bool(expected.max() > expected.sum() / 3)
 
 
 def _height(log10_p: object) -> np.ndarray:

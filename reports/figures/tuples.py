@@ -14,6 +14,7 @@ from reports.summary.entries import strongest_first
 _MOST_POINTS = 1500  # enough to see a pattern, in 15 kB
 _MOST_PLANES = 60  # more would blur into each other
 _FEWEST_TUPLES = 50
+_WIDEST_ZOOM = 0.5
 _TUPLE_NAMES = {2: "pairs", 3: "triples"}
 
 
@@ -30,17 +31,17 @@ class Planes:
 def pairs(run: Run) -> Iterator[Chart]:
     sample = floats(run.evidence.get("sample", []))[: _MOST_POINTS + 1]
     if len(sample) > 1:
-        caption = (
-            f"{len(sample) - 1:,} values, each against the next. A sound source of many values fills the square "
-            "without a pattern."
+        few_values = len(np.unique(sample)) <= 30
+        caption = f"{len(sample) - 1:,} values, each against the next. A sound source " + (
+            "of few values makes a full, even grid." if few_values else "fills the square without a pattern."
         )
-        dots = points("dots" if len(np.unique(sample)) > 30 else "markers", sample[:-1], sample[1:])
+        dots = points("markers" if few_values else "dots", sample[:-1], sample[1:])
         yield Chart("Pairs", caption, _unit("x[n]"), _unit("x[n+1]"), [dots], frame="square")
 
 
 def corner(run: Run) -> Iterator[Chart]:
     zoom = run.evidence.get("corner")
-    if zoom and len(zoom["points"]):
+    if zoom and len(zoom["points"]) and zoom["side"] <= _WIDEST_ZOOM:
         side = float(zoom["side"])
         x, y = np.array(zoom["points"][:_MOST_POINTS], dtype=np.float64).T / side
         ticks = {0.0: "0", 1.0: f"{side:.2g}"}
@@ -56,7 +57,7 @@ def left_edge(run: Run) -> Iterator[Chart]:
     """The steep lines of a small multiplier are too many for the corner, but few in a thin strip."""
     zoom = run.evidence.get("strip")
     has_lattice = run.theory.get("spectral") or _lattices_found(run)
-    if zoom and len(zoom["points"]) and has_lattice:
+    if zoom and len(zoom["points"]) and zoom["width"] <= _WIDEST_ZOOM and has_lattice:
         width = float(zoom["width"])
         x, y = np.array(zoom["points"][:_MOST_POINTS], dtype=np.float64).T
         caption = (
@@ -94,12 +95,11 @@ def folded(run: Run) -> Iterator[Chart]:
     gathered = [result for result in found if _circular_mean(floats(result.detail["residuals"]))[0] > 0.5]
     if gathered and not visible_planes(run):
         strongest = strongest_first(gathered)[0]
-        detail = strongest.detail
-        offsets = floats(detail["residuals"])[:_MOST_POINTS]
+        offsets = floats(strongest.detail["residuals"])[:_MOST_POINTS]
         offsets = (offsets - _circular_mean(offsets)[1] + 0.5) % 1 - 0.5
         caption = (
-            f"The planes that {strongest.test} found in {len(detail['vector'])} dimensions, laid on top of one "
-            "another. Independent values would fill the frame from top to bottom; these keep to the plane."
+            f"The planes that the test {strongest.test} found, laid on top of one another. "
+            "Independent values would fill the frame from top to bottom; these keep to the plane."
         )
         across = Axis("offset, in plane spacings", -0.5, 0.5, {-0.5: "-0.5", 0.0: "0", 0.5: "0.5"})
         dots = points("dots", np.arange(len(offsets)) + 0.5, offsets)

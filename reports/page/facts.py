@@ -1,5 +1,6 @@
 """The labelled facts that a run's section lists."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -16,14 +17,22 @@ def key_facts(run: Run) -> dict[str, str]:
         {
             "Target": run.sampler.get("target"),
             "Tested": run.values and f"{numbers.amount(run.values)} values{size}",
-            "Range": run.range and " to ".join(map(_bound, run.range)),
+            "Range": run.range and " to ".join(map(_spelled, run.range)),
             "Bits in a value": run.bits,
-            "Period": run.generator.get("period"),
+            "Period": period(run),
             "Speed": run.generator.get("bytes_per_second") and numbers.speed(run.generator["bytes_per_second"]),
             "Acceptance": acceptance.get("measured") and _percent(acceptance["measured"]) + in_theory,
             "Effective bits": resolution and at_least + numbers.number(resolution),
         }
     )
+
+
+def period(run: Run) -> str:
+    """A family such as `lcg` describes its period only in words, but theory may have worked it out."""
+    described, computed = run.generator.get("period"), _mapping(run.theory.get("period")).get("period")
+    if numbers.log2_of_period(described) is None and isinstance(computed, int) and computed > 0:
+        return _spelled(computed) if computed < 2**64 else f"about 2^{math.log2(computed):.0f}"
+    return str(described or "")
 
 
 def provenance(run: Run) -> dict[str, str]:
@@ -52,7 +61,7 @@ def text_tables(run: Run) -> list[Mapping[str, Any]]:
     return [table for table in map(_mapping, tables) if table.get("text")] if isinstance(tables, list) else []
 
 
-def _bound(value: int) -> str:
+def _spelled(value: int) -> str:
     """2147483646 reads better as 2^31 - 2."""
     value = int(value)
     short = (1 << value.bit_length()) - value

@@ -91,6 +91,15 @@ def test_unusable_data_is_named_and_spares_the_other_figures(make_run):
     assert ([chart.title for chart, _ in gallery.figures], gallery.undrawn) == (["Pairs", "Triples"], ["quantiles"])
 
 
+def test_ticks_stay_short_for_huge_and_for_narrow_ranges():
+    with plotter() as draw:
+        svg = draw(Chart("", "", Axis("x", 1e6 - 0.03, 1e6 + 0.03), Axis("y", 0, 4.5e6)))
+    assert list(ElementTree.fromstring(svg).itertext()) == [
+        *("-0.02", "0", "0.02", "x - 1,000,000"),
+        *("0", "1M", "2M", "3M", "4M", "y"),
+    ]
+
+
 def test_drawing_neither_follows_nor_changes_the_users_settings():
     chart = Chart("", "", Axis("x", 0, 1), Axis("y", 0, 1), [points("dots", [0, 1], [0, 1])])
     with plotter() as draw:

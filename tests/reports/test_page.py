@@ -77,6 +77,11 @@ def test_a_record_with_only_the_promised_fields_renders(minimal):
     assert "1e-25000" in record.to_html()
 
 
+def test_a_familys_period_comes_from_theory(make_run):
+    run = make_run(generator={"period": "set by the parameters"}, theory={"period": {"period": 2**31 - 2}})
+    assert "Period2^31 - 2" in Parsed(run.to_html()).text
+
+
 def test_an_empty_record_says_so():
     assert "holds no runs" in Record([]).to_html()
 
