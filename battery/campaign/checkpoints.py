@@ -9,7 +9,6 @@ import io
 import os
 import pickle
 import secrets
-import zlib
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -22,7 +21,7 @@ from reports.files import write_atomically
 
 _SECRET_BYTES = _SIGNATURE_BYTES = 32
 _STATE_MODULES = (
-    *("battery.empirical.", "battery.nulls.", "battery.outcome.", "generators.families."),
+    *("battery.empirical.", "battery.kernels.", "battery.nulls.", "battery.outcome.", "generators.families."),
     *(f"battery.engine.{name}." for name in ("evidence", "lanes", "plan", "state", "views")),
 )
 _LIBRARY_NAMES = {
@@ -42,24 +41,17 @@ class Checkpoint:
 
     def save(self, state: RunState, generator: Generator | None) -> None:
         if secret := signing_secret():
-            payload = zlib.compress(pickle.dumps((state, generator), protocol=4), 1)
+            payload = pickle.dumps((state, generator), protocol=4)
             write_atomically(self.path, self._signature(secret, payload) + payload)
 
     def load(self) -> tuple[RunState, Generator | None] | None:
         """None if it is missing, damaged or another user's."""
-        payload = self.verified()
-        try:
-            return _StateUnpickler(io.BytesIO(zlib.decompress(payload))).load() if payload else None
-        except pickle.UnpicklingError:
-            return None
-
-    def verified(self) -> bytes | None:
-        try:
-            content = self.path.read_bytes()
-        except OSError:
-            return None
-        signature, payload, secret = content[:_SIGNATURE_BYTES], content[_SIGNATURE_BYTES:], signing_secret()
-        return payload if secret and hmac.compare_digest(signature, self._signature(secret, payload)) else None
+        with suppress(OSError, pickle.UnpicklingError):
+            content, secret = self.path.read_bytes(), signing_secret()
+            signature, payload = content[:_SIGNATURE_BYTES], content[_SIGNATURE_BYTES:]
+            if secret and hmac.compare_digest(signature, self._signature(secret, payload)):
+                return _StateUnpickler(io.BytesIO(payload)).load()
+        return None
 
     def _signature(self, secret: bytes, payload: bytes) -> bytes:
         # The name is the job's key, so one job's checkpoint cannot pass for another's.

@@ -74,6 +74,8 @@ def compare(
     jobs = planning.plan(planning.default_sources() if by_default else named, terms, seed_range, reading)
     if seeds > 1 and (unseeded := [job.label or job.name for job in jobs if job.seed is None]):
         notify(f"Run only once, for want of a seed: {', '.join(unseeded)}.")
+    if samplers or (samplers is None and by_default):
+        jobs += planning.plan_samplers(jobs, alpha, seed_range, by_default)
 
     folder = None if out is None else _open_folder(out, jobs, notify)
     runs: dict[Job, Run] = folder.begin(jobs, terms, reading, fresh) if folder else {}

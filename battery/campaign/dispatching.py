@@ -1,6 +1,7 @@
 """Hands jobs to threads or a cluster, and gives back each run as it finishes."""
 
 import os
+import threading
 from collections.abc import Callable, Generator, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack
@@ -29,7 +30,7 @@ def dispatch(
     with ExitStack() as stack:
         remote = stack.enter_context(cluster.connect(scheduler, min(threads, len(jobs)), notify)) if scheduler else None
         pool = ThreadPoolExecutor(threads)
-        in_turn = ThreadPoolExecutor(1)  # a user's objects may share state
+        in_turn = ThreadPoolExecutor(1)  # a user's objects may share state, and samplers hold the GIL
         for executor in (pool, in_turn):
             stack.callback(executor.shutdown, cancel_futures=True)
         stack.callback(halt.request)
@@ -37,12 +38,16 @@ def dispatch(
         def start(order: Order, afar: bool) -> None:
             if remote and afar:
                 future = remote.submit(replace(order, threads=1))
+            elif order.job.origin is Origin.PIPE:
+                future = _in_background(order, halt)
             else:
-                future = (in_turn if order.job.origin is Origin.OBJECT else pool).submit(perform_safely, order, halt)
+                alone = order.job.origin is Origin.OBJECT or order.job.sampler
+                future = (in_turn if alone else pool).submit(perform_safely, order, halt)
             future.add_done_callback(lambda done: finished.put((order, done, afar)))
 
+        share = max(1, threads // max(1, sum(not job.sampler for job in jobs)))
         for job in jobs:
-            order = Order(job, max(1, threads // len(jobs)), checkpoints.get(job), os.getcwd())
+            order = Order(job, share, checkpoints.get(job), os.getcwd())
             start(order, afar=remote is not None and job.travels)
         left = len(jobs)
         while left:
@@ -54,3 +59,17 @@ def dispatch(
             else:
                 left -= 1
                 yield order.job, Run.from_dict(document)
+
+
+def _in_background(order: Order, halt: Halt) -> Future:
+    """A pipe may never deliver, or not until another is read, so it gets a thread that nothing waits for."""
+    future: Future = Future()
+
+    def work() -> None:
+        try:
+            future.set_result(perform_safely(order, halt))
+        except BaseException as error:
+            future.set_exception(error)
+
+    threading.Thread(target=work, daemon=True).start()
+    return future

@@ -68,7 +68,7 @@ class CampaignFolder:
         points = {job: Checkpoint(self._checkpoints / self._key(job)) for job in jobs if not job.unknowable}
         for job, point in points.items():
             title = job.name if job.seed is None else f"{job.name}, seed {job.seed},"
-            if point.verified():
+            if point.load():
                 self._notify(f"{title} resumes from its last checkpoint.")
             elif point.path.exists():
                 self._notify(f"{title} starts again: its checkpoint is damaged, or was not signed by this user.")
@@ -84,7 +84,7 @@ class CampaignFolder:
     def finish(self, jobs: list[Job], record: Record) -> None:
         """Write the report. Then drop what was only good for resuming."""
         record.write_report(self._out)
-        complete = all(run.verdict != "error" for run in record.runs)
+        complete = all(run.verdict != "error" for run in record.runs if run.subject != "sampler")
         for job in jobs:
             if job.unknowable or (complete and not job.lasts):
                 self._forget(job)

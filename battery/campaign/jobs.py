@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import os
 import shlex
 import uuid
 from dataclasses import asdict, dataclass, field
@@ -94,7 +95,11 @@ class Job:
         """Repeats this run alone."""
         if self.origin is Origin.OBJECT or self.sampler:
             return ""
-        source = [] if self.source is None else [str(self.source)]
+        source = (
+            []
+            if self.source is None
+            else [self.source if isinstance(self.source, str) else os.path.join(".", self.source)]
+        )
         seed = [] if self.seed is None else ["--seed", str(self.seed)]
         return shlex.join(["rng-battery", "audit", *source, *self.terms.flags(), *self.reading.flags(), *seed])
 

@@ -4,6 +4,7 @@ import contextlib
 import threading
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,8 @@ from reports.errors import RecordError
 from reports.record import Run
 
 RunDocument = dict[str, Any]
+
+WORTH_SAVING_SECONDS = 1.0  # less work is cheaper to repeat than a checkpoint is to write
 
 
 class Abandoned(BaseException):
@@ -72,12 +75,20 @@ def perform(order: Order, halt: Halt) -> RunDocument:
     job = order.job
     halt.check()
     try:
-        run = _audit(order, halt)
+        run = _check_sampler(job.sampler, job) if job.sampler else _audit(order, halt)
     except RecordError:
         raise
     except (Exception, SystemExit) as error:
         run = job.error_run(str(error) if isinstance(error, InputError) else f"It raised {error!r}.")
     return run.to_dict()
+
+
+def _check_sampler(name: str, job: Job) -> Run:
+    from battery.fit.registered import check_registered
+
+    run = check_registered(name, job.source, job.seed, job.terms.alpha)
+    run.sampler["generator"] = job.label or job.name
+    return run
 
 
 def _audit(order: Order, halt: Halt) -> Run:
@@ -90,7 +101,12 @@ def _audit(order: Order, halt: Halt) -> Run:
         settings = replace(settings, max_time=max(terms.max_time - state.seconds, 1e-9))
     if checkpoint:
         generator = stream.generator if job.origin is Origin.BUILT_IN else None
-        settings = replace(settings, on_checkpoint=lambda reached: checkpoint.save(reached, generator))
+
+        def save(reached: RunState) -> None:
+            if reached.seconds >= WORTH_SAVING_SECONDS:
+                checkpoint.save(reached, generator)
+
+        settings = replace(settings, on_checkpoint=save)
     with stream, halt.watching(stream):
         run = audit_stream(stream, find_suite(terms.suite, terms.tests), settings, state)
     run.notes[:0] = [note for note in stream.notes if note not in run.notes]
@@ -103,16 +119,17 @@ def _audit(order: Order, halt: Halt) -> Run:
 def _open(order: Order, halt: Halt) -> tuple[Stream, RunState | None]:
     """The stream, at the last checkpoint if there is one."""
     job = order.job
+    from_start = partial(open_stream, job.source, job.seed, job.reading, job.terms.max_bytes)
     if saved := order.checkpoint and order.checkpoint.load():
         state, generator = saved
         if generator:
             return GeneratorStream(generator), state
         with contextlib.ExitStack() as cleanup:
-            stream = cleanup.enter_context(open_stream(job.source, job.seed, job.reading))
+            stream = cleanup.enter_context(from_start())
             if _skip_to(state, stream, halt):
                 cleanup.pop_all()
                 return stream, state
-    return open_stream(job.source, job.seed, job.reading), None
+    return from_start(), None
 
 
 def _skip_to(state: RunState, stream: Stream, halt: Halt) -> bool:

@@ -17,6 +17,7 @@ from generators import registry
 from generators.builtin import BUILT_IN
 
 _BUILT_IN = {entry.name for entry in BUILT_IN}
+_SAMPLER_DRIVERS = ("pcg64", "randu")
 
 
 def labelled(sources: Any) -> list[tuple[str | None, Any]]:
@@ -50,6 +51,19 @@ def plan(sources: list[tuple[str | None, Any]], terms: Terms, seeds: Sequence[in
     for job in jobs:
         distinct.setdefault((job.label, job.name, job.seed, job.fingerprint), job)
     return list(distinct.values())
+
+
+def plan_samplers(jobs: list[Job], alpha: float, seeds: Sequence[int], by_default: bool) -> list[Job]:
+    """Every sampler on the built-in generators among `jobs`, or by default on one sound and one flawed."""
+    from generators.samplers.catalogue import cases
+
+    terms = Terms("fit", alpha)
+    if by_default:
+        jobs = [Job(name, name, Origin.BUILT_IN, "", terms, seed) for name in _SAMPLER_DRIVERS for seed in seeds]
+    drivers = [replace(job, terms=terms) for job in jobs if job.origin is Origin.BUILT_IN]
+    if not drivers:
+        raise InputError("--samplers needs a built-in generator among the sources, to drive the samplers.")
+    return [replace(driver, sampler=name) for name in cases() for driver in drivers]
 
 
 def _jobs(source: Any, terms: Terms, seeds: Sequence[int], reading: ReadOptions) -> Iterable[Job]:

@@ -65,7 +65,10 @@ def check_streams(
     members = selection.long_streams()
     labels = distinct([member.label for member in members])
     with ExitStack() as stack:
-        opened = [stack.enter_context(open_stream(member.source, selection.seed, reading)) for member in members]
+        opened = [
+            stack.enter_context(open_stream(member.source, selection.seed, reading, selection.values))
+            for member in members
+        ]
         check_ranges(opened, labels)
         examination.add_long_streams(opened, labels, selection.values)
     first, total = opened[0], sum(examination.lengths)

@@ -69,6 +69,8 @@ class Examination:
             totals, histograms = self._pairs.outcomes(level=alpha / tested)
             outcomes.append(replace(totals, test="pair-xor-mean", family="pair-xor"))
             outcomes.append(replace(histograms, test="pair-xor-histogram", family="pair-xor"))
+            if totals.log_p is None:  # a pass would say nothing of the streams' independence
+                return judge(outcomes, alpha)
         return judge(outcomes + self._from_suite, alpha)
 
     def alone(self, stream: Stream, length: int) -> Judgement:
