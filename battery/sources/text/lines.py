@@ -63,8 +63,8 @@ class Sample:
     def unquoted_lines(self) -> list[str]:
         """The first lines that are neither blank nor comments, with their quoted cells emptied."""
         text = _QUOTED_OR_COMMENT.sub(lambda found: b'""' if found[1] else b"", b"".join(self._lines))
-        lines = (decoded(line).strip() for line in text.splitlines())
-        kept = (line for line in lines if line.strip(",;|") and not line.startswith(("%", "//")))
+        lines = (decoded(line).lstrip().rstrip(" ") for line in text.splitlines())
+        kept = (line for line in lines if line.strip(",;|\t") and not line.startswith(("%", "//")))
         return list(itertools.islice(kept, 2 * MOST_HEADER_LINES))
 
     def rows(self, delimiter: str | None, commas: bool = True) -> list[Row]:

@@ -38,6 +38,8 @@ INTEGER_FORMS = {
     "spaces": " ".join(map(str, WORDS)),
     "commas": ",".join(map(str, WORDS)),
     "trailing commas": lines(WORDS, ",\n"),
+    "trailing tabs": lines(WORDS, "\t\n"),
+    "rows with trailing tabs": wrapped(WORDS, 6, " ").replace("\n", "\t\n"),
     "seven to a line": wrapped(WORDS, 7, " "),
     "ten to a line with commas": wrapped(WORDS, 10, ", "),
     "titled rows": "My numbers\n" + wrapped(WORDS, 8, "\t"),
@@ -202,6 +204,7 @@ ERRORS = [
         ("n,x\n" + lines(f"{i},{w}" for i, w in enumerate(WORDS)) + ending, {}, "line 602: 'Total,7' sums up")
         for ending in ("Total,7", "Total,7\r", "Total,7\r\nMean,3\r\n,\r\n")
     ),
+    ("n\tx\n" + lines(range(50), "\t\n"), {}, "which counts the rows"),
     ("NA\n" + MANY, {}, "line 1: 'NA' marks a missing value"),
     (MANY * 100 + "oops\r\n", {}, "line 60001: 'oops'"),
     (MANY + "#N/A\n" + MANY, {}, "line 601: '#N/A'"),
