@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: report test lint clean
+.PHONY: report test lint check-wheel clean
 
 report: $(VENV)/.installed
 	$(BIN)/rng-battery compare --out rng-report
@@ -15,6 +15,14 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# The wheel must work with nothing but its declared dependencies, away from the source.
+check-wheel: $(VENV)/.installed-dev
+	set -e; scratch=$$(mktemp -d); trap 'rm -rf "$$scratch"' EXIT; \
+	$(BIN)/python -m build --wheel --outdir "$$scratch" >/dev/null; \
+	$(PYTHON) -m venv "$$scratch/venv"; cd "$$scratch"; \
+	venv/bin/python -m pip install --quiet ./*.whl; \
+	venv/bin/rng-battery compare randu pcg64; test -s rng-report/index.html
 
 clean:
 	rm -rf $(VENV) dist rng-report

@@ -4,7 +4,7 @@ import numbers
 import os
 import shlex
 from collections.abc import Callable, Iterable
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
 from battery import provenance
@@ -22,6 +22,9 @@ from battery.verdicts import DEFAULT_ALPHA, Judgement, check_alpha
 from reports.record import Run
 
 _HEAD_VALUES = 1024
+# A few tests can be computed on less, but then finding nothing means nothing.
+_FEWEST_VALUES, _FEWEST_BITS = 20, 64
+_TIMED_BYTES = 2**24  # a generator's speed over less is mostly start-up
 
 
 def audit(
@@ -61,7 +64,7 @@ def audit(
     with source if isinstance(source, Stream) else open_stream(source, seed, reading, settings.max_bytes) as stream:
         run = audit_stream(stream, plan, settings)
     run.notes[:0] = [note for note in stream.notes if note not in run.notes]  # closing may add some
-    if isinstance(source, str) or isinstance(source, os.PathLike) or reading.command:
+    if isinstance(source, str | os.PathLike) or reading.command:
         words = [] if source is None else [source if isinstance(source, str) else os.path.join(".", source)]
         words += ["--suite", suite if isinstance(suite, str) else plan.name, *reading.flags()]
         run.command = shlex.join(["rng-battery", "audit", *words, *_flags(run, settings, names)])
@@ -95,6 +98,8 @@ def audit_stream(stream: Stream, suite: Suite, settings: Settings, resume: RunSt
     """Run an open stream, which the caller closes."""
     state, judgement = run_suite(stream, suite, settings, resume)
     position = state.position
+    if judgement.verdict == "pass" and position.values < max(_FEWEST_VALUES, _FEWEST_BITS / bit_width(stream.size)):
+        judgement = replace(judgement, verdict="inconclusive")
     if not position.values and state.stopped == "end of input":
         raise InputError(f"{stream.name} holds no values.")
     head = state.evidence.head.astype(stream.dtype)
@@ -132,7 +137,7 @@ def _describe_generator(run: Run, generator: Any, state: RunState) -> None:
 
     run.theory = theory_of(generator)
     run.generator = {name: getattr(generator, name) for name in ("name", "description", "period", "reference")}
-    if state.filling_seconds > 1e-3:
+    if state.position.bytes >= _TIMED_BYTES and state.filling_seconds > 0:
         run.generator["bytes_per_second"] = round(state.position.bytes / state.filling_seconds)
 
 
@@ -151,7 +156,9 @@ def _notes(stream: Stream, state: RunState, judgement: Judgement) -> list[str]:
         left_out = f"; {skipped} more were skipped" if skipped else ""
         notes.append(f"None of {len(judgement.results) - skipped} tests rejects {amount}{left_out}.")
     elif judgement.verdict == "inconclusive":
-        notes.append(f"No test can judge {amount}." if skipped else "None of these tests applies to this range.")
+        notes.append(
+            f"{amount} are too few to judge." if judgement.results else "None of these tests applies to this range."
+        )
     elif judgement.verdict == "linear":
         notes.append("Only tests of hidden linear structure reject: no test found the values unevenly spread.")
         if state.stopped == "rejected":

@@ -88,24 +88,32 @@ def _values_needed(dimension: int, windows: int, trials: int) -> int:
     return 2 * (dimension | 1) * (windows + 2 * trials)
 
 
+def _differences(rows: np.ndarray) -> np.ndarray:
+    """Pairs the first row with the last, and so on inwards. At one fixed distance, a steady drift could cancel."""
+    half = len(rows) // 2
+    return rows[:half] - rows[::-1][:half]
+
+
 def _try(values: np.ndarray, modulus: int, dimension: int, windows: int) -> _Candidate:
     # An odd step, or differences in a power-of-two LCG would share factors of 2 and show a coarser lattice than it has.
     step = dimension | 1
     trials = min(_MOST_TRIALS, (len(values) // (2 * step) - windows) // 2)
     # The latest values, because seeding often fills a large state from a small LCG.
     rows = values[-_values_needed(dimension, windows, trials) :].reshape(-1, step)[:, :dimension]
-    searched = as_fractions(rows[: -2 * trials], modulus)
-    differences = searched[::2] - searched[1::2]
-    found = find_dual_vector(differences[:windows], differences[windows:], bit_width(modulus))
+    fitting, choosing, fresh = np.split(rows, [2 * windows, 2 * (windows + trials)])
+    fitting_differences, choosing_differences = (
+        _differences(as_fractions(part, modulus)) for part in (fitting, choosing)
+    )
+    found = find_dual_vector(fitting_differences, choosing_differences, bit_width(modulus))
     found *= np.sign(found[np.flatnonzero(found)[-1]])
-    sums = (rows[2 * windows :].astype(object) @ found.astype(object)).tolist()
-    distances = [abs(centred(left - right, modulus)) for left, right in zip(sums[::2], sums[1::2], strict=True)]
-    reach = min(modulus // 4, 2 * sorted(distances[:trials])[trials * 9 // 10])
-    hits = sum(distance <= reach for distance in distances[trials:])
+    seen_sums, fresh_sums = (part.astype(object) @ found.astype(object) for part in (choosing, fresh))
+    seen, unseen = ([abs(centred(each, modulus)) for each in _differences(sums)] for sums in (seen_sums, fresh_sums))
+    reach = min(modulus // 4, 2 * sorted(seen)[trials * 9 // 10])
+    hits = sum(distance <= reach for distance in unseen)
     unit = math.gcd(modulus, *found.tolist())  # h.x is uniform on the multiples of this
     chance = (2 * (reach // unit) + 1) * unit / modulus
     log_p = tails.binomial(hits, trials, chance).high if chance < 1 else 0.0
-    return _Candidate(tuple(np.trim_zeros(found).tolist()), trials, hits, log_p, sums[2 * trials :])
+    return _Candidate(tuple(np.trim_zeros(found).tolist()), trials, hits, log_p, fresh_sums.tolist())
 
 
 def _report(worst: _Candidate, modulus: int, origin: int) -> tuple[str, dict[str, Any]]:

@@ -1,0 +1,94 @@
+import random
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+import battery
+from battery.quantities import parse_bytes, parse_seconds
+from generators import registry
+
+SHORT = {"suite": "quick", "max_bytes": "4MiB"}
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [
+        ("randu", "triples lie on 15 planes"),
+        ("glibc", "lowest bit repeats with period 2"),
+        ("park-miller", "a = 16807"),
+    ],
+)
+def test_the_textbook_generators_fail_with_true_findings(name, words):
+    run = battery.audit(name, **SHORT)
+    assert run.verdict == "fail"
+    assert words in " ".join(run.findings)
+    assert run.theory["spectral"]
+
+
+@pytest.mark.parametrize("name", [name for name, entry in registry.entries().items() if entry.control])
+def test_controls_pass(name):
+    assert battery.audit(name, **SHORT).verdict == "pass"
+
+
+@pytest.mark.parametrize("source", ["mt19937", random.Random(1), np.random.MT19937(1)], ids=str)
+def test_the_mersenne_twister_is_linear_and_the_finding_says_what_that_means(source):
+    run = battery.audit(source, **SHORT)
+    assert run.verdict == "linear"
+    assert "degree 19937" in run.findings[0]
+    assert "Ordinary simulations are safe" in run.findings[0]
+
+
+def test_a_counter_fails_for_being_too_flat():
+    run = battery.audit(np.arange(2**20, dtype=np.uint32) * np.uint32(2654435761), tests="equidistribution", bits=32)
+    assert "too evenly" in run.findings[0]
+
+
+def test_a_skipped_test_runs_once_it_has_the_amount_that_it_asked_for():
+    values = np.random.default_rng(0).integers(0, 2**32, 2**17, dtype=np.uint32)
+    small = battery.audit(values[:100], "quick", bits=32)
+    assert small.verdict == "pass"
+    needs = {each.test: each.detail["needs_values"] for each in small.results if each.status == "skipped"}
+    assert min(needs.values()) > 100
+    for amount in (300, 3000, 2**17):
+        ran = {
+            each.test for each in battery.audit(values[:amount], "quick", bits=32).results if each.status != "skipped"
+        }
+        assert {test for test, needed in needs.items() if 1.2 * needed <= amount} <= ran
+
+
+def test_too_little_data_is_inconclusive():
+    assert battery.audit(np.array([5, 9], np.uint32), bits=32).verdict == "inconclusive"
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"suite": "quik"}, "Did you mean 'quick'"),
+        ({"suite": "quick(n=3)"}, "takes no parameters"),
+        ({"tests": "latice"}, "Did you mean 'lattice'"),
+        ({"tests": ""}, "No test was named"),
+        ({"alpha": 2}, "between 0 and 1"),
+        ({"threads": 0}, "threads"),
+        ({"max_bytes": "lots"}, "4GiB"),
+        ({"max_time": "-1"}, "positive"),
+    ],
+)
+def test_bad_settings_are_refused_with_the_remedy(options, words):
+    with pytest.raises(battery.InputError, match=words):
+        battery.audit("pcg64", **options)
+
+
+def test_sizes_and_times():
+    assert [parse_bytes(each) for each in ("4GiB", "1.5 kb", "2^20", 1e6, "64M")] == [2**32, 1500, 2**20, 10**6, 2**26]
+    assert [parse_seconds(each) for each in ("90", "10m", "2h", 0.5)] == [90, 600, 7200, 0.5]
+
+
+@pytest.mark.parametrize("package", ["generators", "reports"])
+def test_a_users_file_that_hides_a_package_is_named(tmp_path, package):
+    (tmp_path / f"{package}.py").write_text("")
+    done = subprocess.run(
+        [sys.executable, "-c", "import battery; battery.audit"], cwd=tmp_path, capture_output=True, text=True
+    )
+    assert f"{tmp_path / package}.py hides" in done.stderr
