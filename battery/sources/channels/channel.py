@@ -23,7 +23,7 @@ class Channel(ABC):
         self.name = name
         self.notes: list[str] = []
         self.info: dict[str, Any] = {}
-        self._ahead = memoryview(b"")
+        self._ahead = self._scratch = memoryview(b"")
         self._ended = False
 
     @abstractmethod
@@ -40,8 +40,9 @@ class Channel(ABC):
         return bytes(self._ahead[:count])
 
     def read(self, count: int) -> bytes:
-        buffer = memoryview(bytearray(count))
-        return bytes(buffer[: self.readinto(buffer)])
+        if len(self._scratch) < count:
+            self._scratch = memoryview(bytearray(count))
+        return bytes(self._scratch[: self.readinto(self._scratch[:count])])
 
     def readinto(self, buffer: memoryview) -> int:
         """Fill `buffer`, and return how many bytes went in: fewer only at the end."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from battery.errors import InputError
-from battery.sources.numbers import Batch, Numbers, joined
+from battery.sources.numbers import BATCH, Batch, Numbers, joined
 from battery.sources.options import ReadOptions
 from battery.sources.scales.denominators import find_grid, find_offset, find_ripple, residuals
 from battery.sources.scales.precision import SAMPLE, Precision, precision_of
@@ -49,8 +49,8 @@ class FloatScale:
         values = np.concatenate([self._unit(batch) for batch in head])
         self._seen = len(values)
         self._least, self._most = float(values.min()), float(values.max())
-        self._grid = grid = _choose_grid(numbers.name, values, joined(head), complete, options)
-        whole_ends = _whole_ends(grid, grid.steps(values))
+        self._grid = grid = _choose_grid(numbers.name, values, _first(head), complete, options)
+        whole_ends = _whole_ends(grid, values)
         self._wraps = whole_ends == 1
         self.low = int(whole_ends == 0)
         self.high = grid.denominator // grid.merged - (whole_ends < 2)
@@ -107,12 +107,20 @@ class FloatScale:
         ]
 
 
-def _whole_ends(grid: Grid, steps: np.ndarray) -> int:
+def _first(head: list[Batch]) -> np.ndarray:
+    """Enough values to find a grid by. The others are checked against it as they are read."""
+    return joined([batch for batch in head if batch.first < BATCH])[:BATCH]
+
+
+def _whole_ends(grid: Grid, values: np.ndarray) -> int:
     """How many whole steps' worth of the values fall on k = 0 and k = D together: 0, 1 or 2."""
     denominator = grid.denominator
-    if grid.merged > 1 or grid.offset * denominator > 0.4 or (grid.error is None and denominator > MOST_DECIMAL_CELLS):
+    if grid.merged > 1 or grid.offset * denominator > 0.4:
         return 1
     usual = 2 if denominator & (denominator + 1) == 0 else 1  # as in rand() / RAND_MAX
+    if denominator > LONG_STREAM:  # too fine for the ends to tell anything, or to matter
+        return usual
+    steps = grid.steps(values)
     on_ends = int(np.count_nonzero((steps == 0) | (steps == denominator)))
 
     def support(ends: int) -> float:
@@ -124,7 +132,9 @@ def _whole_ends(grid: Grid, steps: np.ndarray) -> int:
     return max((0, 1, 2), key=support)
 
 
-def _choose_grid(name: str, values: np.ndarray, written: np.ndarray, complete: bool, options: ReadOptions) -> Grid:
+def _choose_grid(name: str, head: np.ndarray, written: np.ndarray, complete: bool, options: ReadOptions) -> Grid:
+    """`head` is scaled to [0, 1], and `written` is the start of it as it came."""
+    values = head[: len(written)]
     precision = precision_of(written)
     low, high = options.bounds() or (0, 1)
     print_error = precision.print_error / (high - low)
@@ -146,7 +156,7 @@ def _choose_grid(name: str, values: np.ndarray, written: np.ndarray, complete: b
         return grid
     cells = (high - low) * 10**precision.decimals if precision.decimals else None
     if cells and cells <= (10**6 if precision.single else MOST_DECIMAL_CELLS):
-        return _decimal_cells(values, cells, precision, declared, len(values) if complete else LONG_STREAM)
+        return _decimal_cells(head, cells, precision, declared, len(head) if complete else LONG_STREAM)
     bits = max(SAFE_BITS[precision.single] - (max(-low, high) // (high - low)).bit_length() + 1, 1)
     kind = "single-precision and " if precision.single else ""
     rounded = f"rounded to {precision.decimals} digits and " if precision.decimals and not precision.single else kind

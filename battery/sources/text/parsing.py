@@ -8,14 +8,15 @@ import functools
 
 import numpy as np
 
-from battery.sources.text.eights import eight_bytes, leading_number, leading_run
 from battery.sources.text.splitting import Tokens
 from battery.sources.text.tokens import Notation
-from generators.compiled import Instruction, kernel, multiply_high
+from battery.sources.text.vectors import AHEAD, BEHIND, number_before, others
+from generators.compiled import Instruction, kernel, multiply_high, trailing_zeros
 
 UNSIGNED, NEGATIVE, FLOAT, UNPARSED, CLOSE_CALL = range(5)
 WIDEST_EXPONENT = 280  # with 19 digits, this stays among the normal doubles
-TENS = 10 ** np.arange(20, dtype=np.uint64)
+MOST_DIGITS = 19
+TENS = 10 ** np.arange(MOST_DIGITS + 1, dtype=np.uint64)
 MINUS, PLUS, ZERO = b"-+0"
 
 
@@ -91,7 +92,7 @@ def _parse_decimal(
     kinds: np.ndarray,
     words: np.ndarray,
 ) -> None:
-    ten, full = np.uint64(10), np.uint64(10**18)
+    ten, full, floats = np.uint64(10), np.uint64(10**18), words.view(np.float64)
     for token in range(len(starts)):
         at, end = np.int64(starts[token]), np.int64(ends[token])
         kinds[token] = UNPARSED
@@ -99,21 +100,16 @@ def _parse_decimal(
         at += negative or (at < end and data[np.uintp(at)] == PLUS)
         begun, point, dropped = at, np.int64(-1), 0
         digits = last = np.uint64(0)
-        if end - at > 2 and data[np.uintp(at + 1)] == mark and ZERO <= data[np.uintp(at)] <= ZERO + 9:
-            digits, point, at = np.uint64(data[np.uintp(at)] - ZERO), at + 1, at + 2  # as most floats begin
-        while at < end and at + 8 <= len(data):
-            eight = eight_bytes(data, at)
-            run = min(leading_run(eight, ZERO), int(end - at))
-            if run:
-                if digits >= TENS[np.uintp(19 - run)]:
-                    break
-                digits = digits * TENS[np.uintp(run)] + leading_number(eight, run)
-                at += run
-            if run < 8:
-                if at == end or data[np.uintp(at)] != mark or point >= 0:
-                    break
-                point = at
-                at += 1
+        if BEHIND <= at <= len(data) - AHEAD:  # whole runs of digits at once; the loop below takes what is left
+            stops = np.int64(others(data, at, ZERO)) | 1 << min(int(end - at), AHEAD)
+            whole = trailing_zeros(stops)
+            if whole <= MOST_DIGITS:
+                at += whole
+                digits = number_before(data, at, whole)
+                fraction = trailing_zeros(stops & (stops - 1)) - whole - 1
+                if at < end and data[np.uintp(at)] == mark and fraction + (whole if digits else 0) <= MOST_DIGITS:
+                    point, at = at, at + 1 + fraction
+                    digits = digits * TENS[np.uintp(fraction)] + number_before(data, at, fraction)
         while at < end:
             digit = np.uint64(data[np.uintp(at)]) - np.uint64(ZERO)
             if digit >= ten:
@@ -147,6 +143,10 @@ def _parse_decimal(
                 at += 1
             exponent += sign * written
         if at < end or abs(exponent) > WIDEST_EXPONENT:
+            continue
+        if digits < np.uint64(10**13) and -MOST_DIGITS <= exponent <= 0:  # both are exact, so one rounding is all
+            value = np.float64(np.int64(digits)) / np.float64(TENS[np.uintp(-exponent)])
+            kinds[token], floats[token] = FLOAT, -value if negative else value
             continue
         row = np.uintp(exponent + WIDEST_EXPONENT)
         word = _double(digits, tops[row], shifts[row], dropped > 0) if digits else digits

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from battery.sources.text.eights import eight_bytes, leading_run
-from generators.compiled import kernel
+from battery.sources.text.vectors import AHEAD, others
+from generators.compiled import kernel, trailing_zeros
 
 MOST_COLUMNS = 16384
 BLANKS, WHOLE_LINE = " ", ""  # the delimiters that are no single character
@@ -130,10 +130,9 @@ def _split_list(
         elif classes[byte] == SPECIAL and not (labels and byte == LEFT):
             commas += byte == COMMA and commas >= 0
         else:
-            end, run = at + 1, 8
-            while run == 8 and end + 8 <= size:
-                run = leading_run(eight_bytes(data, end), MINUS)
-                end += run
+            end = at + 1
+            if end + AHEAD < size:
+                end += trailing_zeros(others(data, end, MINUS))
             while end < size and classes[data[np.uintp(end)]] == PLAIN:
                 end += 1
             if end == size:
@@ -201,12 +200,11 @@ def _split_table(
         at, first, column, breaks = used, count, 0, 0
         filled = overfull = comment = False
         while True:
-            start, run = at, 8
-            while run == 8 and at + 8 <= size:
-                run = leading_run(eight_bytes(data, at), MINUS)
-                at += run
+            start = at
+            if at + AHEAD < size:
+                at += trailing_zeros(others(data, at, MINUS))
             end = at
-            if run == 8 or at == start or classes[data[np.uintp(at)]] == PLAIN or data[np.uintp(start)] == SLASH:
+            if at == start or classes[data[np.uintp(at)]] == PLAIN or data[np.uintp(start)] == SLASH:
                 # Not just digits up to a delimiter: go over the cell again, with care.
                 start, end, at, quoted_breaks, quoted = _cell(data, classes, delimiter, start, column == 0)
                 if start < 0:

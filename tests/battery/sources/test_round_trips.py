@@ -92,6 +92,13 @@ def test_the_compiled_parser_rounds_as_python_does():
     values = (rng.random(8000) * 10.0 ** rng.integers(-30, 30, 8000)).tolist()
     for style in ("", ".6g", ".15g", ".18e", ".25e"):
         assert check_parser([format(value, style) for value in values]) > 0.9
+    digits = [
+        "".join(map(str, rng.integers(0, 10, length) * (rng.random(length) < 0.7)))
+        for length in rng.integers(1, 45, 5000)
+    ]
+    check_parser(
+        digits + [f"{text[:cut]}.{text[cut:]}" for text, cut in zip(digits, rng.integers(0, 22, 5000), strict=True)]
+    )
     halfway = [f"{2**53 + odd}{tail}" for odd in range(1, 200, 2) for tail in (".0", ".0001", ".00000001", "e0")]
     check_parser([*halfway, "18446744073709551615", "18446744073709551616", "-9223372036854775809", "1e308", "1e-320"])
 
