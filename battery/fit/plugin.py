@@ -42,7 +42,7 @@ class Checker:
 
         __tracebackhide__ = True
         k = len(self._runs) + 1
-        defaults = {
+        defaults: dict[str, Any] = {
             "seed": self.seed + ((k - 1) << 32),
             "alpha": self.alpha / (k * (k + 1)),
             "name": self._test if k == 1 else f"{self._test} (check {k})",
@@ -98,16 +98,12 @@ def checker(request: pytest.FixtureRequest) -> Checker:
     """Checks samplers, with a stable seed for this test and one false-alarm budget for the whole run."""
     config, item = request.config, request.node
     users, others = config.stash[_USERS]
-    budget, seed = config.option.rng_alpha, config.option.rng_seed
+    budget, seed = float(config.option.rng_alpha), int(config.option.rng_seed)
     declared = 1 - _UNDECLARED if _names_fixture(item) else _UNDECLARED
     alpha = budget * declared / max(users if _names_fixture(item) else others, 1)
-    words = [
-        "pytest",
-        config.cwd_relative_nodeid(item.nodeid),
-        f"--rng-seed={seed}",
-        f"--rng-alpha={alpha / declared:g}",
-    ]
-    item.stash[_CHECKER] = Checker(item.nodeid, seed, alpha, shlex.join(words))
+    test = shlex.quote(str(config.cwd_relative_nodeid(item.nodeid)))
+    repeat = f"pytest {test} --rng-seed={seed} --rng-alpha={alpha / declared:g}"
+    item.stash[_CHECKER] = Checker(item.nodeid, seed, alpha, repeat)
     return item.stash[_CHECKER]
 
 

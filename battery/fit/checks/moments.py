@@ -37,7 +37,8 @@ def check_moments(tally: Tally) -> Iterator[Outcome]:
     origin, span = points[np.searchsorted(grid.below, 0.5)], points[-1] / 2 - points[0] / 2
     x = (points - origin) / span
     scores = [np.ones(len(x))]
-    for order, name in enumerate(MOMENTS[: min(orders, int((grid.masses > 1e-3).sum()) - 1)], start=1):
+    # A law on k values has only k - 1 moments of its own.
+    for order, name in enumerate(MOMENTS[: min(orders, len(grid.quantile_edges(1000)))], start=1):
         score = scores[-1] * x
         for earlier in scores * 2:  # twice, since once leaves rounding errors
             score = score - earlier * (grid.masses @ (score * earlier))

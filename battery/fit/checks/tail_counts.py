@@ -15,6 +15,7 @@ from battery.outcome import Insight, Outcome
 
 SIDES = ("lower", "upper")
 LADDER_STEP = math.sqrt(2)
+_PLAINLY_MISSING = 20  # draws expected in an empty tail, which is then the step to report
 
 
 class Ladder(NamedTuple):
@@ -49,6 +50,8 @@ def check_tails(tally: Tally) -> Iterator[Outcome]:
 def _tail(tally: Tally, side: int, steps: Ladder) -> Outcome:
     n, grid = tally.n, tally.grid
     step, log_p = worst_count(steps.counts, n, steps.chances, grid.slack[steps.edges] + grid.grain)
+    empty = np.flatnonzero((steps.counts == 0) & (n * steps.chances >= _PLAINLY_MISSING))
+    step = int(empty[0]) if len(empty) else step
     count, chance = int(steps.counts[step]), float(steps.chances[step])
     edge = tally.label(grid.edges[steps.edges[step]])
     if count:
@@ -72,7 +75,10 @@ def _extreme(tally: Tally) -> Outcome:
     # Beyond the grid the CDF may be NaN, or worse, but the tail cannot exceed what lies beyond the last edge.
     limits = np.where([tally.counts[0], tally.counts[-1]], [grid.below[0], grid.above[-1]], 1.0)
     chances = np.fmin([below[0], above[1]], limits + grid.slack[[0, -1]]) + grid.error
-    # A uniform of few bits may round a deep tail up to its whole smallest step.
+    # A uniform of few bits can be exactly 0. That excuses a draw at the end of the support, if the bulk is close by.
+    outermost, centre = grid.edges[[0, -1]], grid.edges[np.argmin(abs(grid.below - 0.5))]
+    chances += grid.grain * ((chances > 0) & (abs(values / 4 - outermost / 4) <= abs(outermost / 16 - centre / 16)))
+    # It may also round a deep tail up to a whole step, which at most doubles it.
     side, log_p = tails.smallest(tails.sidak(math.log(min(max(2 * c, 1e-300), 1)), tally.n) for c in chances)
     value, chance = tally.law.label(values[side]), chances[side]
     rarity = f"goes so far once in {1 / chance:.2g} draws" if chance > 1e-200 else "has no probability so far out"

@@ -17,7 +17,7 @@ def cdf_error(law: Law, points: np.ndarray, below: np.ndarray, above: np.ndarray
     centre = points[np.argmin(abs(below - 0.5))]
     lower = _shortfall(law, points, below, centre, law.low, depth)
     upper = _shortfall(law, points[::-1], above[::-1], centre, law.high, depth)
-    return law.error + wobble(law, points, below) + 2 * max(lower, upper)
+    return law.error + wobble(law, points, below) + 2 * max(lower, upper, _false_jump(law, points, below))
 
 
 def wobble(law: Law, points: np.ndarray, below: np.ndarray) -> float:
@@ -26,6 +26,18 @@ def wobble(law: Law, points: np.ndarray, below: np.ndarray) -> float:
     if falls.max() > 1e-3:
         raise InputError(f"The target, {law.name}, falls near x = {points[falls.argmax()]:g}. {NOT_A_CDF}")
     return float(falls.max())
+
+
+def _false_jump(law: Law, points: np.ndarray, below: np.ndarray) -> float:
+    """The largest jump in the CDF that the density knows nothing of, as in SciPy's stable law near its centre."""
+    with np.errstate(over="ignore"):
+        widths, masses = np.diff(points), np.diff(below)
+    inside = (points[:-1] > law.low) & (points[1:] < law.high)
+    steep = np.flatnonzero(inside & (widths < 1e-9 * abs(points[1:])) & (masses > 1e-6))
+    heights = law.density(points[steep]) if len(steep) and not law.discrete else None
+    return (
+        0.0 if heights is None else float(masses[steep][heights * widths[steep] < 1e-6 * masses[steep]].max(initial=0))
+    )
 
 
 def _shortfall(law: Law, points: np.ndarray, tail: np.ndarray, centre: float, end: float, depth: float) -> float:
@@ -37,8 +49,10 @@ def _shortfall(law: Law, points: np.ndarray, tail: np.ndarray, centre: float, en
     reached = np.searchsorted(np.maximum.accumulate(tail), levels, side="right")
     chosen = np.unique(np.maximum(reached - 1, 0))
     x, claimed = points[chosen], tail[chosen]
-    width = (x - centre) / 16
-    fit = (claimed < 2e-3) & (abs(width) > 20 * law.discrete) & (abs(x) < 1e100) & (abs(end - x) > abs(width))
+    width = x / 16 - centre / 16
+    fit = (
+        (claimed < 2e-3) & (abs(width) > 20 * law.discrete) & (abs(x) < 1e100) & (abs(end / 2 - x / 2) > abs(width) / 2)
+    )
     offsets = width[fit, None] * np.exp(_LOG_OFFSETS)
     heights = law.density((x[fit, None] + offsets).ravel()) if fit.any() else None
     if heights is None:

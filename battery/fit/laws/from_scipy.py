@@ -22,7 +22,10 @@ def from_scipy(target: Any) -> Law | None:
             raise InputError(f"The target {target.name} needs its parameters: write {target.name}({target.shapes}).")
         target = target()
     if isinstance(getattr(target, "dist", None), stats.rv_continuous | stats.rv_discrete):
-        return _from_frozen(target)
+        try:
+            return _from_frozen(target)
+        except (TypeError, OverflowError) as error:
+            raise InputError(f"The target {target.dist.name} needs finite numbers as parameters ({error}).") from None
     if all(hasattr(target, method) for method in ("cdf", "ccdf", "support", "sample")):
         return _Modern(target)
     return None
@@ -40,8 +43,10 @@ def _from_frozen(frozen: Any) -> Law:
     # Where a family has no CDF of its own, SciPy sums or integrates afresh for every point.
     if type(family)._cdf is stats.rv_discrete._cdf:
         return _Summed(frozen)
-    if type(family)._cdf is stats.rv_continuous._cdf:
-        integrated = Density(frozen.pdf, (law.low, law.high))
+    # The von Mises density goes round for ever; SciPy and NumPy both draw from the turn about 0.
+    circular = family.name == "vonmises" and law.scale == 1
+    if circular or type(family)._cdf is stats.rv_continuous._cdf:
+        integrated = Density(frozen.pdf, (-math.pi, math.pi) if circular else (law.low, law.high))
         integrated.name, integrated.blur = law.name, law.blur
         return integrated
     return law
@@ -63,7 +68,7 @@ def _support(target: Any, name: str) -> tuple[float, float]:
         low, high = target.support()
     if np.ndim(low) or np.ndim(high):
         raise InputError(f"The target {name} has arrays as parameters. Check one at a time, or use battery.fit.Vector.")
-    if math.isnan(low) or math.isnan(high):
+    if not low <= high:
         raise InputError(f"SciPy does not allow the parameters of the target {name}. See its page in scipy.stats.")
     return float(low), float(high)
 
@@ -89,6 +94,8 @@ class _Frozen(Law):
         self.low, self.high = _support(frozen, self.name)
         self.discrete = isinstance(frozen.dist, stats.rv_discrete)
         self.centre, self.scale = float(given.get("loc", 0)), float(given.get("scale", 1))
+        if math.isinf(self.centre + self.scale):
+            raise InputError(f"The target {self.name} needs finite numbers as its location and scale.")
         if not self.discrete:
             self.blur = 2 * math.ulp(self.centre) if self.centre else 0.0
             return
