@@ -20,7 +20,7 @@ from generators.compiled import kernel
 _WORDS = 2**16
 _SINGLE = 256  # shorter gaps have a bin each
 _WIDTH_BITS = 7
-_LONGEST = 2**20
+_LONGEST = 2**19  # the last bin's expectation is what the others leave, so it must not be a tiny one
 _STARTS = np.concatenate([np.arange(1, _SINGLE), np.arange(_SINGLE, _LONGEST + 1, 1 << _WIDTH_BITS)])
 _BIN_OFFSET = np.uint32(_SINGLE - (_SINGLE >> _WIDTH_BITS))
 _WIDE_BINS = np.searchsorted(_STARTS, np.concatenate([[1], 2 ** np.arange(3, 13), np.arange(1, 65) * 2**13]))
@@ -64,7 +64,8 @@ class _Ages:
         ended = self.counts[1:] + np.bincount(np.searchsorted(_STARTS, ages, "right"), minlength=len(self.counts))[1:]
         # Every word began in the last bin, and so reached it once without passing through the others.
         outlived = np.cumsum(ended[::-1])[::-1][1:] - _WORDS
-        exposure = np.maximum(0, outlived * widths + ended[:-1] * (widths + 1) / 2) / _WORDS
+        mean_stay = (widths + 1) / 2 - (widths**2 - 1) / (12 * _WORDS)  # of a gap that ends inside the bin
+        exposure = np.maximum(0, outlived * widths + ended[:-1] * mean_stay) / _WORDS
         return np.append(exposure, max(0.0, self.n - exposure.sum()))
 
 

@@ -56,7 +56,7 @@ class _Search(Prefix):
         for series, patterns, reach in searches:
             if rule := _propose(series[:-fresh], longest, patterns, reach):
                 hits = int(np.count_nonzero(_residuals(series, *rule)[-fresh:] + reach <= reach + reach))
-                log_p = tails.binomial(hits, fresh, (2 * slack + 1 if reach else 1) / modulus).high
+                log_p = tails.binomial(hits, fresh, (2 * (int(reach) // unit) + 3 if reach else 1) / modulus).high
                 finding, detail = _report(values, *rule, modulus, fresh)
                 return [Outcome(self.count, hits, log_p, finding, detail, Insight.LAW)]
         return [Outcome(self.count, 0, 0.0, "", {"longest_lag": longest})]

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from battery.empirical.patterns import word_gap
 from benchmarks import calibration
 
 
@@ -25,3 +26,14 @@ def test_the_check_notices_p_values_that_are_too_small():
     skewed = calibration.Collected()
     skewed.p_values["family", "test", "8 bits", "1,000 values"] = list(np.linspace(0, 1, 300) ** 2)
     assert skewed.complaints()
+
+
+def test_the_word_gap_null_has_no_bias_after_a_tebibyte():
+    """Counts that follow the geometric law exactly stand in for 2^39 words, and must be just what is expected."""
+    ages = word_gap.WordGap().start(2**16)
+    ages.feed(np.random.default_rng(0).integers(0, 2**16, 2**21, dtype=np.uint16))
+    at_least = (1 - 2.0**-16) ** (word_gap._STARTS - 1)
+    ages.counts[1:] += np.rint(2**39 * -np.diff(at_least, append=0)).astype(np.int64)
+    ages.n += 2**39
+    expected = ages._expected()
+    assert np.abs((ages.counts[1:] - expected) / np.sqrt(expected)).max() < 0.05
