@@ -50,6 +50,9 @@ def connect(address: str, workers: int, notify: Callable[[str], None]) -> Iterat
     except ImportError:
         raise InputError("--scheduler needs Dask: pip install 'rng-battery[cluster]'.") from None
     with contextlib.ExitStack() as stack:
+        log = logging.getLogger("distributed.client")  # it logs a traceback for what we report in a sentence
+        stack.callback(log.setLevel, log.level)
+        log.setLevel(logging.CRITICAL)
         try:
             target = stack.enter_context(_local_cluster(workers)) if address == "local" else address
             client = stack.enter_context(distributed.Client(target, timeout=CONNECT_SECONDS, set_as_default=False))
