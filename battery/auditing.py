@@ -1,8 +1,6 @@
 """`audit`: a source through a suite, to a run record."""
 
-import numbers
 import os
-import shlex
 from collections.abc import Callable, Iterable
 from dataclasses import fields, replace
 from typing import Any
@@ -13,12 +11,13 @@ from battery.engine.running import Settings, run_suite
 from battery.engine.state import Position, RunState
 from battery.engine.views import bit_width, is_power_of_two, uniform_bits
 from battery.errors import InputError
-from battery.quantities import format_bytes, parse_bytes, parse_seconds
+from battery.quantities import format_bytes
 from battery.sources.opening import open_stream
 from battery.sources.options import ReadOptions
 from battery.sources.stream import Stream
 from battery.suites.catalogue import SUITES, find_suite, suite_module
-from battery.verdicts import DEFAULT_ALPHA, Judgement, check_alpha
+from battery.terms import Terms
+from battery.verdicts import DEFAULT_ALPHA, Judgement
 from reports.record import Run
 
 _HEAD_VALUES = 1024
@@ -58,45 +57,20 @@ def audit(
     if unknown:
         raise TypeError(f"audit() got an unexpected keyword argument {min(unknown)!r}")
     reading = ReadOptions(**read_options)
-    names = tests.split(",") if isinstance(tests, str) else None if tests is None else list(tests)
-    plan = find_suite(suite, names)
-    settings = make_settings(alpha, max_bytes, max_time, threads, allow_linear, keep_going, progress)
-    with source if isinstance(source, Stream) else open_stream(source, seed, reading, settings.max_bytes) as stream:
-        run = audit_stream(stream, plan, settings)
-    run.notes[:0] = [note for note in stream.notes if note not in run.notes]  # closing may add some
+    name = suite.name if isinstance(suite, Suite) else suite
+    terms = Terms.checked(name, alpha, tests, max_bytes, max_time, allow_linear=allow_linear, keep_going=keep_going)
+    plan, settings = find_suite(suite, terms.tests), terms.settings(threads, progress)
+    stream = source if isinstance(source, Stream) else open_stream(source, seed, reading, terms.max_bytes)
+    run = audit_stream(stream, plan, settings)
     if isinstance(source, str | os.PathLike) or reading.command:
-        words = [] if source is None else [source if isinstance(source, str) else os.path.join(".", source)]
-        words += ["--suite", suite if isinstance(suite, str) else plan.name, *reading.flags()]
-        run.command = shlex.join(["rng-battery", "audit", *words, *_flags(run, settings, names)])
+        run.command = terms.repeating(run).command(source, run.seed, reading)
     return run
 
 
-def make_settings(
-    alpha: float = DEFAULT_ALPHA,
-    max_bytes: int | str | None = None,
-    max_time: float | str | None = None,
-    threads: int | None = None,
-    allow_linear: bool = False,
-    keep_going: bool = False,
-    progress: Callable[[int, int | None], None] | None = None,
-) -> Settings:
-    """The engine's settings from the user's, checked."""
-    check_alpha(alpha)
-    if threads is not None and not (isinstance(threads, numbers.Integral) and 1 <= threads <= 1024):
-        raise InputError(f"threads is a whole number from 1 to 1024; got {threads!r}.")
-    return Settings(
-        alpha,
-        None if max_bytes is None else parse_bytes(max_bytes),
-        None if max_time is None else parse_seconds(max_time),
-        threads,
-        () if keep_going else ("fail",) if allow_linear else ("fail", "linear"),
-        progress,
-    )
-
-
 def audit_stream(stream: Stream, suite: Suite, settings: Settings, resume: RunState | None = None) -> Run:
-    """Run an open stream, which the caller closes."""
-    state, judgement = run_suite(stream, suite, settings, resume)
+    """Run an open stream, and close it."""
+    with stream:
+        state, judgement = run_suite(stream, suite, settings, resume)
     position = state.position
     if judgement.verdict == "pass" and position.values < max(_FEWEST_VALUES, _FEWEST_BITS / bit_width(stream.size)):
         judgement = replace(judgement, verdict="inconclusive")
@@ -166,15 +140,3 @@ def _notes(stream: Stream, state: RunState, judgement: Judgement) -> list[str]:
                 "The run stopped at its first rejection; --allow-linear goes on until a distribution test rejects."
             )
     return notes
-
-
-def _flags(run: Run, settings: Settings, tests: list[str] | None) -> list[str]:
-    cut_short = run.stopped in ("time limit", "interrupted")
-    flags = {
-        "--seed": run.seed,
-        "--alpha": settings.alpha if settings.alpha != DEFAULT_ALPHA else None,
-        "--tests": ",".join(tests) if tests else None,
-        "--max-bytes": run.bytes if cut_short else settings.max_bytes,
-    }
-    words = [word for flag, value in flags.items() if value is not None for word in (flag, str(value))]
-    return words + {(): ["--keep-going"], ("fail",): ["--allow-linear"]}.get(settings.stop_on, [])

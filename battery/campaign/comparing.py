@@ -7,15 +7,15 @@ from collections.abc import Callable, Iterable
 from contextlib import closing
 from typing import Any
 
-from battery.auditing import make_settings
 from battery.campaign import planning
 from battery.campaign.dispatching import dispatch
 from battery.campaign.folder import REPORT_FILES, CampaignFolder
-from battery.campaign.jobs import Job, Origin, Terms
+from battery.campaign.jobs import Job, Origin
 from battery.engine.running import available_cores
 from battery.errors import InputError
 from battery.sources.options import ReadOptions
 from battery.suites.catalogue import find_suite
+from battery.terms import Terms
 from battery.verdicts import DEFAULT_ALPHA, DEFAULT_SEED
 from reports.errors import RecordError
 from reports.files import FilePath
@@ -62,9 +62,8 @@ def compare(
     ['fail', 'pass']
     """
     reading = ReadOptions(**read_options)
-    checked = make_settings(alpha, max_bytes, max_time, threads)
-    names = tests if tests is None or isinstance(tests, str) else ",".join(tests)
-    terms = Terms(suite, alpha, names, checked.max_bytes, checked.max_time, allow_linear, keep_going)
+    terms = Terms.checked(suite, alpha, tests, max_bytes, max_time, allow_linear=allow_linear, keep_going=keep_going)
+    workers = terms.settings(threads).threads or available_cores()
     doubling = _check_suite(terms)
     seed_range = _seed_range(seed, seeds)
     named = planning.labelled(sources)
@@ -84,7 +83,7 @@ def compare(
     show = progress or (lambda done, total: None)
     show(len(runs), len(jobs))
     try:
-        with closing(dispatch(left, checkpoints, threads or available_cores(), scheduler, notify)) as finished:
+        with closing(dispatch(left, checkpoints, workers, scheduler, notify)) as finished:
             for job, run in finished:
                 if folder:
                     folder.save(job, run)

@@ -5,7 +5,6 @@ import functools
 import inspect
 import modulefinder
 import os
-import re
 from pathlib import Path
 
 import xxhash
@@ -13,10 +12,10 @@ import xxhash
 import battery
 import generators
 from battery import provenance
+from battery.sources.locating import python_object
 from generators import registry
 
 _HASHED_BYTES = 2**28
-_PYTHON_OBJECT = re.compile(r"(.+\.py):([\w.]*)", re.DOTALL)
 
 
 @functools.cache
@@ -64,11 +63,6 @@ def _with_neighbours(script: Path) -> str:
     files = (getattr(module, "__file__", None) for _, module in sorted(finder.modules.items()))
     own = of_file(script)
     return own and xxhash.xxh3_128_hexdigest("".join([own, *map(of_file, filter(None, files))]).encode())
-
-
-def python_object(source: str) -> tuple[Path, str] | None:
-    named = _PYTHON_OBJECT.fullmatch(os.path.expanduser(source))
-    return (Path(named[1]), named[2]) if named else None
 
 
 def generator_name(spec: str) -> str:

@@ -2,8 +2,6 @@
 
 import hashlib
 import json
-import os
-import shlex
 import uuid
 from dataclasses import asdict, dataclass, field
 from enum import Enum
@@ -12,7 +10,7 @@ from typing import Any
 
 from battery import provenance
 from battery.sources.options import ReadOptions
-from battery.verdicts import DEFAULT_ALPHA
+from battery.terms import Terms
 from reports.record import Run
 from reports.storage.writing import plain
 
@@ -32,26 +30,6 @@ class Origin(Enum):
     CODE = "code"  # a user's file.py:object or installed generator, which another process can load
     OBJECT = "object"  # lives in this process only
     PIPE = "pipe"  # standard input, a device or a command
-
-
-@dataclass(frozen=True)
-class Terms:
-    """The settings that a run's results depend on, named as the flags of `audit` are."""
-
-    suite: str
-    alpha: float = DEFAULT_ALPHA
-    tests: str | None = None
-    max_bytes: int | None = None
-    max_time: float | None = None
-    allow_linear: bool = False
-    keep_going: bool = False
-
-    def flags(self) -> list[str]:
-        usual, words = asdict(Terms(suite="")), []
-        for name, value in asdict(self).items():
-            if value != usual[name]:
-                words += [f"--{name.replace('_', '-')}", *([] if value is True else [str(value)])]
-        return words
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,13 +73,7 @@ class Job:
         """Repeats this run alone."""
         if self.origin is Origin.OBJECT or self.sampler:
             return ""
-        source = (
-            []
-            if self.source is None
-            else [self.source if isinstance(self.source, str) else os.path.join(".", self.source)]
-        )
-        seed = [] if self.seed is None else ["--seed", str(self.seed)]
-        return shlex.join(["rng-battery", "audit", *source, *self.terms.flags(), *self.reading.flags(), *seed])
+        return self.terms.command(self.source, self.seed, self.reading)
 
     def error_run(self, message: str) -> Run:
         name = self.label or self.name

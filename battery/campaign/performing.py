@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from battery.auditing import audit_stream, make_settings
+from battery.auditing import audit_stream
 from battery.campaign.checkpoints import Checkpoint
 from battery.campaign.jobs import Job, Origin
 from battery.engine.state import RunState
@@ -93,10 +93,9 @@ def _check_sampler(name: str, job: Job) -> Run:
 
 def _audit(order: Order, halt: Halt) -> Run:
     job, terms, checkpoint = order.job, order.job.terms, order.checkpoint
+    suite = find_suite(terms.suite, terms.tests)
     stream, state = _open(order, halt)
-    settings = make_settings(
-        terms.alpha, terms.max_bytes, terms.max_time, order.threads, terms.allow_linear, terms.keep_going, halt.check
-    )
+    settings = terms.settings(order.threads, halt.check)
     if state and terms.max_time:
         settings = replace(settings, max_time=max(terms.max_time - state.seconds, 1e-9))
     if checkpoint:
@@ -107,12 +106,10 @@ def _audit(order: Order, halt: Halt) -> Run:
                 checkpoint.save(reached, generator)
 
         settings = replace(settings, on_checkpoint=save)
-    with stream, halt.watching(stream):
-        run = audit_stream(stream, find_suite(terms.suite, terms.tests), settings, state)
-    run.notes[:0] = [note for note in stream.notes if note not in run.notes]
+    with halt.watching(stream):
+        run = audit_stream(stream, suite, settings, state)
     run.source = job.label or run.source
-    timed_out = run.stopped == "time limit"
-    run.command = (replace(job, terms=replace(terms, max_bytes=run.bytes, max_time=None)) if timed_out else job).command
+    run.command = replace(job, terms=terms.repeating(run)).command
     return run
 
 

@@ -8,11 +8,13 @@ from importlib import metadata
 from typing import Any
 
 from battery.campaign import fingerprints
-from battery.campaign.jobs import Job, Origin, Terms, unknown_fingerprint
+from battery.campaign.jobs import Job, Origin, unknown_fingerprint
 from battery.errors import InputError
+from battery.sources.locating import python_object
 from battery.sources.objects import load_object
 from battery.sources.opening import open_stream
 from battery.sources.options import ReadOptions
+from battery.terms import Terms
 from generators import registry
 from generators.builtin import BUILT_IN
 
@@ -79,7 +81,7 @@ def _jobs(source: Any, terms: Terms, seeds: Sequence[int], reading: ReadOptions)
     if source == "-" or (os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path)):
         name = "standard input" if source == "-" else text
         return [Job(name, source, Origin.PIPE, unknown_fingerprint(), terms, reading=reading)]
-    if isinstance(source, str) and not os.path.lexists(path) and (named := fingerprints.python_object(text)):
+    if isinstance(source, str) and not os.path.lexists(path) and (named := python_object(text)):
         found = load_object(*named)
         job = Job(registry.name_of(found) or text, text, Origin.CODE, fingerprints.of_code(text), terms, None, reading)
         return _seeded(job, found, seeds)

@@ -43,6 +43,12 @@ def locate(source: Any, seed: int | None, options: ReadOptions) -> Located:
     return _locate_object(getattr(source, "__qualname__", type(source).__name__), source, seed, options)
 
 
+def python_object(source: str) -> tuple[Path, str] | None:
+    """The file and the name in `file.py:object`."""
+    named = _PYTHON_OBJECT.fullmatch(os.path.expanduser(source))
+    return (Path(named[1]), named[2]) if named else None
+
+
 def _read(channel: Channel, options: ReadOptions) -> Words | Numbers:
     try:
         return read_channel(channel, options)
@@ -63,8 +69,8 @@ def _locate_text(text: str, seed: int | None, options: ReadOptions) -> Located:
         if path.endswith(".py") and options.format is None:
             raise InputError(f"{text} is Python code. Name an object in it, as {text}:draw, or run it with --command.")
         return _read(open_file(path, options.timeout), options)
-    if named := _PYTHON_OBJECT.fullmatch(path):
-        return _locate_object(text, load_object(Path(named[1]), named[2]), seed, options)
+    if named := python_object(path):
+        return _locate_object(text, load_object(*named), seed, options)
     if is_generator or re.fullmatch(r"[\w+-]+\s*(\(.*)?", text, re.DOTALL):
         return _generator(text, seed, "" if is_generator else " Nor is there a file of that name.")
     raise InputError(f"There is no file {text!r}.{_nearest_file(path)}")

@@ -7,7 +7,6 @@ from contextlib import ExitStack
 from typing import Any
 
 from battery import provenance
-from battery.auditing import make_settings
 from battery.engine.views import bit_width
 from battery.errors import InputError
 from battery.sources.opening import open_stream
@@ -20,6 +19,7 @@ from battery.streams.overlap import window_length
 from battery.streams.selection import Selection, select
 from battery.streams.starts import read_starts
 from battery.suites.catalogue import find_suite
+from battery.terms import Terms
 from battery.verdicts import DEFAULT_ALPHA, Judgement
 from reports.record import Run
 
@@ -60,7 +60,7 @@ def check_streams(
     began, reading = time.perf_counter(), ReadOptions(**read_options)
     if suite not in SUITES:
         raise InputError(f"Streams are checked with the suite {' or '.join(SUITES)}; got {suite!r}.")
-    examination = Examination(find_suite(suite), make_settings(alpha, threads=threads, progress=progress))
+    examination = Examination(find_suite(suite), Terms.checked(suite, alpha).settings(threads, progress))
     selection = select(source, method, seed, seed_list, advance, streams, values, starts)
     members = selection.long_streams()
     labels = distinct([member.label for member in members])

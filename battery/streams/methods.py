@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 import generators
-from battery.campaign.fingerprints import python_object
 from battery.errors import InputError
+from battery.sources.locating import python_object
 from battery.sources.objects import SIZE_NAMES, load_object, users_code
 from battery.sources.opening import open_stream
 from generators import registry

@@ -26,12 +26,12 @@ def suite_module(name: str) -> ModuleType:
     return importlib.import_module(f"battery.suites.{name}")
 
 
-def find_suite(spec: str | Suite, tests: str | Iterable[str] | None = None) -> Suite:
-    """The suite that `spec` names, with its parameters, cut down to the named tests or families."""
+def find_suite(spec: str | Suite, tests: str | None = None) -> Suite:
+    """The suite that `spec` names, with its parameters, cut down to the tests or families named in `tests`, with commas."""
     suite = spec if isinstance(spec, Suite) else _build(spec)
     if tests is None:
         return suite
-    names = [name.strip() for name in (tests.split(",") if isinstance(tests, str) else tests) if name.strip()]
+    names = [name.strip() for name in tests.split(",") if name.strip()]
     if not names:
         raise InputError("No test was named. `rng-battery list tests` shows them.")
     for name in names:
