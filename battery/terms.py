@@ -1,4 +1,4 @@
-"""The choices that an audit's results depend on: checked, turned into the engine's settings, and written as a command."""
+"""The choices that an audit's results depend on, as settings for the engine and as a command."""
 
 import numbers
 import os

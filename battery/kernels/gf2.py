@@ -104,7 +104,7 @@ def linear_complexity_profile(words: np.ndarray, length: int, points: int = 1) -
 
 
 @kernel
-def berlekamp_massey(words: np.ndarray, length: int, work: np.ndarray, profile: np.ndarray) -> int:
+def berlekamp_massey(words: np.ndarray, length: int, work: np.ndarray, profile: np.ndarray) -> np.int64:
     """The linear complexity of `length` bits. `work` holds 3 * (length // 64 + 2) words; `profile` may be empty.
 
     Only the discrepancies that the current and the previous register would make from here on are kept, never the
@@ -113,12 +113,13 @@ def berlekamp_massey(words: np.ndarray, length: int, work: np.ndarray, profile: 
     span = np.uint64(length // 64 + 2)
     current, previous, spare = np.uint64(0), span, span + span
     carry = _ONE
-    for i in range(length // 64 + 2):
-        word = words[i] if i < len(words) else np.uint64(0)
-        work[i] = word
-        work[previous + np.uint64(i)] = word << _ONE | carry
+    for index in range(length // 64 + 2):
+        word = words[index] if index < len(words) else np.uint64(0)
+        work[index] = word
+        work[previous + np.uint64(index)] = word << _ONE | carry
         carry = word >> np.uint64(63)
-    position = complexity = marked = 0
+    position = complexity = np.int64(0)
+    marked = 0
     while position < length:
         wrong = work[current] & _ONE
         mask = np.uint64(0) - wrong

@@ -25,6 +25,7 @@ _CHECKED = 24  # positions at which a proposal must hold before it goes on to co
 _XOR = (0, 0)
 _SIGNS = ((1, 1), (1, -1), (-1, -1))
 _FALSE_LEADS = 2**18
+_ROUNDING = 16  # units of 2^-64 that writing twelve values as fractions may cost
 
 
 @dataclass(frozen=True)
@@ -50,9 +51,11 @@ class _Search(Prefix):
             self.count - fresh - _CHECKED - 2, self.limit * 2 // 3, int((_FALSE_LEADS * modulus / slack) ** 0.5)
         )
         values = as_fractions(self.items()[-(longest + fresh + _CHECKED + 2) :], modulus)
-        searches = [(np.diff(values, 2), _SIGNS, np.uint64((slack * unit + 16) % 2**64))] if modulus >= 256 else []
+        searches: list[tuple[np.ndarray, tuple[tuple[int, int], ...], np.uint64]] = []
         if modulus.bit_count() == 1:
-            searches.insert(0, (values[2:] ^ values[1:-1], (_XOR,), np.uint64(0)))
+            searches.append((values[2:] ^ values[1:-1], (_XOR,), np.uint64(0)))
+        if modulus >= 256:
+            searches.append((np.diff(values, 2), _SIGNS, np.uint64(slack * unit + _ROUNDING)))
         for series, patterns, reach in searches:
             if rule := _propose(series[:-fresh], longest, patterns, reach):
                 hits = int(np.count_nonzero(_residuals(series, *rule)[-fresh:] + reach <= reach + reach))
@@ -131,7 +134,7 @@ def _search(
         count = starts[highest + np.uint64(1)] - starts[lowest] + (len(keys) if highest < lowest else 0)
         for step in range(count):
             index = starts[lowest] + step
-            s = np.int64(keys[index if index < len(keys) else index - len(keys)] & lag_mask)
+            s = int(np.int64(keys[index if index < len(keys) else index - len(keys)] & lag_mask))
             n = position
             while n < len(series) and s != r:
                 error = series[n] ^ series[n - r] ^ series[n - s]
