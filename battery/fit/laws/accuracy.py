@@ -35,9 +35,11 @@ def _false_jump(law: Law, points: np.ndarray, below: np.ndarray) -> float:
     inside = (points[:-1] > law.low) & (points[1:] < law.high)
     steep = np.flatnonzero(inside & (widths < 1e-9 * abs(points[1:])) & (masses > 1e-6))
     heights = law.density(points[steep]) if len(steep) and not law.discrete else None
-    return (
-        0.0 if heights is None else float(masses[steep][heights * widths[steep] < 1e-6 * masses[steep]].max(initial=0))
-    )
+    if heights is None:
+        return 0.0
+    # A shift of location makes the CDF move in steps of its own rounding error.
+    unexplained = (heights > 0) & (heights * (widths[steep] + law.blur) < 1e-6 * masses[steep])
+    return float(masses[steep][unexplained].max(initial=0.0))
 
 
 def _shortfall(law: Law, points: np.ndarray, tail: np.ndarray, centre: float, end: float, depth: float) -> float:
