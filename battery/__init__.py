@@ -8,8 +8,15 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
+    from battery import fit as fit
     from battery.auditing import audit as audit
+    from battery.campaign.comparing import compare as compare
     from battery.errors import InputError as InputError
+    from battery.fit.checking import assert_distribution as assert_distribution
+    from battery.fit.checking import check_sampler as check_sampler
+    from battery.streams.checking import check_streams as check_streams
+    from battery.theory.period import lcg_period as lcg_period
+    from battery.theory.spectral import spectral_test as spectral_test
 
 # Resolved on first use, so that `--help` and the pytest plugin import nothing heavy.
 _HOMES = {
@@ -35,6 +42,8 @@ def _refuse_shadowed(package: str, own_module: str) -> None:
 
 
 def __getattr__(name: str) -> Any:
+    if name == "fit":
+        return importlib.import_module("battery.fit")
     if name not in _HOMES:
         raise AttributeError(f"module 'battery' has no attribute {name!r}")
     _refuse_shadowed("generators", "kernel_cache.py")
@@ -43,4 +52,4 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return [*__all__, "__version__"]
+    return [*__all__, "__version__", "fit"]

@@ -27,7 +27,7 @@ def suite_module(name: str) -> ModuleType:
 
 
 def find_suite(spec: str | Suite, tests: str | None = None) -> Suite:
-    """The suite that `spec` names, with its parameters, cut down to the tests or families in the list "A,B" if given."""
+    """The suite that `spec` names, with its parameters, cut down to the tests or families in `tests`: "A,B"."""
     suite = spec if isinstance(spec, Suite) else _build(spec)
     if tests is None:
         return suite

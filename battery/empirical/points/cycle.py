@@ -97,8 +97,8 @@ class _Watch(QuotesValues):
         log_p = math.log(2 * self.n) - self.length * math.log(self.size)
         if not repeat.unbroken:
             finding = (
-                f"In {{view}}, the {self.length} from position {repeat.start:,} occur again {repeat.period:,} places "
-                "later: a stretch of the stream is duplicated."
+                f"In {{view}}, a stretch is duplicated: the {self.length} from position {repeat.start:,} occur again "
+                f"from position {repeat.start + repeat.period:,}."
             )
             detail = {"distance": repeat.period, "start": repeat.start}
             return [Outcome(self.n, repeat.period, log_p, finding, detail, Insight.PATTERN)]

@@ -126,12 +126,10 @@ def _report(worst: _Candidate, modulus: int, origin: int) -> tuple[str, dict[str
     planes = max(1, sum(map(abs, vector)) - (exact and middle % modulus == 0))
     tuples = {1: "values", 2: "pairs", 3: "triples"}.get(len(vector), f"{len(vector)}-tuples")
     where = f"lie {'on' if exact else 'near'} {planes:,} {'lines' if len(vector) == 2 else 'planes'}"
-    if len(vector) > _LONGEST_FORMULA:
-        law = ""
-    elif exact:
-        law = f": {sum_text(zip(vector, range(len(vector)), strict=True))} = {constant} mod {modulus_text(modulus)}"
-    else:
-        law = f", whose normal is {vector}"
+    law = ""
+    if sum(map(bool, vector)) <= _LONGEST_FORMULA:
+        terms = sum_text(zip(vector, range(len(vector)), strict=True))
+        law = f": {terms} {f'= {constant}' if exact else 'is nearly constant'} mod {modulus_text(modulus)}"
     finding = f"In {{view}}, {tuples} {where}, {spacing:.2g} apart in the unit cube{law}"
     detail = {
         "vector": list(vector),
@@ -154,7 +152,7 @@ def _advice(widest: _Candidate, worst: _Candidate) -> tuple[str, str]:
         return candidate.length <= (100 if len(candidate.vector) <= _ALWAYS_TRIED else 5)
 
     if coarse(worst):
-        return f"; that can ruin simulations that use {len(worst.vector)} or more values at a time", ""
+        return "; that can ruin a simulation that uses such tuples", ""
     if coarse(widest):
         return (
             f"; in {len(widest.vector)} dimensions the gaps reach {1 / widest.length:.2g}, enough to bias simulations",

@@ -102,7 +102,7 @@ def test_a_duplicated_stretch_is_not_called_a_cycle():
     values = np.random.default_rng(0).integers(0, 2**32, 50_000, dtype=np.uint32)
     values[20_000:21_000] = values[:1000]
     (finding,) = battery.audit(values, tests="cycle", bits=32).findings
-    assert "occur again 20,000 places later" in finding
+    assert "from position 0 occur again from position 20,000" in finding
 
 
 def test_deep_stops_at_the_first_rejection_or_goes_on_when_asked():
