@@ -1,7 +1,8 @@
-"""The suite diehard beside dieharder: their speed on the same amounts of data, or their verdicts on the same streams."""
+"""The suite diehard beside dieharder: speed on the same amounts of data, or verdicts on the same streams."""
 
 import argparse
 import json
+import re
 import shutil
 import subprocess
 import tempfile
@@ -43,9 +44,9 @@ STREAMS = ["chacha20", "mt19937", "randu", "glibc", "drand48", "xorshift32", "lf
 
 
 def write_stream(name: str, path: Path, repeats: int) -> None:
-    """Long enough that dieharder never rewinds, even for a generator of 24 bits."""
+    """Long enough that dieharder never rewinds, for a generator of 31 bits or more."""
     with path.open("wb") as file:
-        subprocess.run([RNG_BATTERY, "emit", name, "--count", str(27_000_000 * repeats)], stdout=file, check=True)
+        subprocess.run([RNG_BATTERY, "emit", name, "--count", str(21_000_000 * repeats)], stdout=file, check=True)
 
 
 def ours(path: Path, repeats: int) -> list[str]:
@@ -53,12 +54,14 @@ def ours(path: Path, repeats: int) -> list[str]:
 
 
 def theirs(path: Path, twin: Twin, p_values: int) -> list[str]:
-    return ["dieharder", "-g", "201", "-f", str(path), "-d", str(twin.number), "-p", str(p_values)]
+    # With its usual output, dieharder would first spend 10,000,000 words on timing the source.
+    columns = ["-D", "pvalues", "-D", "assessment"]
+    return ["dieharder", "-g", "201", "-f", str(path), "-d", str(twin.number), "-p", str(p_values), *columns]
 
 
 def speeds(path: Path, repeats: int) -> Iterator[tuple[str, ...]]:
     """Each test of dieharder is given as many words as ours reads, rounded down."""
-    write_stream("sfc64", path, repeats)
+    write_stream("chacha20", path, repeats)
     words = {row.name: row.test.length * row.test.samples * repeats for row in build().rows}
     peer = sum(measure(theirs(path, twin, max(1, words[name] // twin.words))).seconds for name, twin in TWINS.items())
     yield "dieharder", f"{peer:.1f}", "1"
@@ -71,28 +74,36 @@ def speeds(path: Path, repeats: int) -> Iterator[tuple[str, ...]]:
 def verdicts(path: Path, repeats: int, streams: list[str]) -> Iterator[tuple[str, ...]]:
     for stream in streams:
         write_stream(stream, path, repeats)
-        peer = {name for name, twin in TWINS.items() if "FAILED" in measure(theirs(path, twin, repeats)).output}
-        record = subprocess.run([*ours(path, repeats), "--json", "-"], capture_output=True, check=False).stdout
+        reports = {name: measure(theirs(path, twin, repeats)).output for name, twin in TWINS.items()}
+        peer = {name for name, report in reports.items() if "FAILED" in report}
+        labels = {
+            name: f"{name} (p = 1)" if re.search(r"(1\.0+|0\.9{6}\d*)\| *FAILED", report) else name
+            for name, report in reports.items()
+        }
+        record = subprocess.run([*ours(path, repeats), "--json", "-"], stdout=subprocess.PIPE, check=False).stdout
         failed = [each["test"] for each in json.loads(record)["runs"][0]["results"] if each["status"] == "fail"]
         own = {name for name in TWINS if any(test.startswith(name) for test in failed)}
         groups = (own & peer, own - peer, peer - own)
-        yield stream, *(", ".join(name for name in TWINS if name in group) or "none" for group in groups)
+        yield stream, *(", ".join(labels[name] for name in TWINS if name in group) or "none" for group in groups)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--repeats", type=int, default=10, help="each takes up to 220 MB of temporary space")
+    parser.add_argument(
+        "--repeats", type=int, help="20 for speed, 10 for verdicts; each takes 84 MB of temporary space"
+    )
     parser.add_argument("--verdicts", nargs="*", metavar="GENERATOR", help="compare verdicts instead of speed")
     options = parser.parse_args()
     if not shutil.which("dieharder"):
         print("Skipped: dieharder is not on the PATH.")
         return
+    repeats = options.repeats or (20 if options.verdicts is None else 10)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "words")
         if options.verdicts is None:
-            print_table([f"diehard(repeats={options.repeats})", "Seconds", "Speed"], speeds(path, options.repeats))
+            print_table([f"diehard(repeats={repeats})", "Seconds", "Speed"], speeds(path, repeats))
         else:
-            rows = verdicts(path, options.repeats, options.verdicts or STREAMS)
+            rows = verdicts(path, repeats, options.verdicts or STREAMS)
             print_table(["Stream", "Both fail", "Only rng-battery fails", "Only dieharder fails"], rows)
 
 

@@ -1,4 +1,4 @@
-"""The figures of NIST's reference program, STS 2.1.2."""
+"""The figures of NIST's reference program."""
 
 import csv
 import functools
