@@ -24,8 +24,10 @@ class KernelCache(FunctionCache):
             loaded = self._load_overload(signature, target_context)
         except OSError:
             loaded = None
-        if loaded is None:
+        # Two processes that compile at once can file their code under each other's signatures.
+        if loaded is None or tuple(loaded.signature.args) != tuple(signature):
             self._on_miss()
+            return None
         return loaded
 
     def save_overload(self, signature: Any, compiled: Any) -> None:

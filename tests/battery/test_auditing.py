@@ -32,7 +32,7 @@ def test_controls_pass(name):
     assert battery.audit(name, **SHORT).verdict == "pass"
 
 
-@pytest.mark.parametrize("source", ["mt19937", random.Random(1), np.random.MT19937(1)], ids=str)
+@pytest.mark.parametrize("source", ["mt19937", random.Random(1), np.random.MT19937(1)], ids=["ours", "python", "numpy"])
 def test_the_mersenne_twister_is_linear_and_the_finding_says_what_that_means(source):
     run = battery.audit(source, **SHORT)
     assert run.verdict == "linear"
