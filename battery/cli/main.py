@@ -43,6 +43,8 @@ def main() -> None:
     # Most objects are made by imports and live to the end, so collecting eagerly, or at exit, only costs time.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
+    # Idle BLAS threads would spin for a tenth of a second after each library loads, on cores that the tests need.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")
     try:
         build_app()(prog_name="rng-battery")
     except BrokenPipeError:

@@ -70,6 +70,7 @@ class _Pass:
         self.width = stream.dtype.itemsize
         self.buffers = [np.empty(LARGEST_BLOCK_VALUES, stream.dtype) for _ in range(BLOCKS_IN_FLIGHT)]
         self.recent: list[Position] = []
+        self.full: set[Lane] = set()
         self.began = time.perf_counter()
         self.earlier_seconds = state.seconds
 
@@ -112,6 +113,10 @@ class _Pass:
         block, end = Block(values, self.stream.size), before.bytes + values.nbytes
         takers = [lane for lane in state.lanes if lane.wants(before.blocks, before.bytes)]
         self.scheduler.submit((lane, partial(lane.feed, block, end)) for lane in takers)
+        # A search that has all its data can work while the stream goes on, and not keep a checkpoint waiting.
+        if full := [lane for lane in state.lanes if lane.done_at is not None and lane not in self.full]:
+            self.full.update(full)
+            self.scheduler.submit(((lane, lane.evaluate) for lane in full), background=True)
         state.evidence.feed(values)
         state.position = before.after(values)
         self.recent = [*self.recent[-BLOCKS_IN_FLIGHT:], state.position]

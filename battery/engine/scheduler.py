@@ -27,7 +27,8 @@ class Scheduler:
         for worker in self._workers:
             worker.start()
 
-    def submit(self, jobs: Iterable[tuple[Hashable, Callable[[], None]]]) -> None:
+    def submit(self, jobs: Iterable[tuple[Hashable, Callable[[], None]]], background: bool = False) -> None:
+        """A `background` submission holds up only a wait for everything."""
         listed = list(jobs)
         if not self._workers:
             for _, job in listed:
@@ -35,20 +36,23 @@ class Scheduler:
             return
         batch = _Batch(len(listed))
         with self._work_arrived:
-            self._batches.append(batch)
+            if not background:
+                self._batches.append(batch)
             self._waiting.extend((key, job, batch) for key, job in listed)
             self._work_arrived.notify_all()
 
     def wait(self, leaving: int = 0) -> None:
         """Block until all but the latest `leaving` submissions are finished. Raises what a job raised."""
         with self._batch_finished:
-            while self._error is None and len(self._batches) > leaving:
-                if self._batches[0].unfinished:
-                    self._batch_finished.wait()
-                else:
-                    del self._batches[0]
+            while self._error is None and self._behind(leaving):
+                self._batch_finished.wait()
             if self._error is not None:
                 raise self._error
+
+    def _behind(self, leaving: int) -> bool:
+        while self._batches and not self._batches[0].unfinished:
+            del self._batches[0]
+        return len(self._batches) > leaving if leaving else bool(self._waiting or self._busy)
 
     def __enter__(self) -> Self:
         return self

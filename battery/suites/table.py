@@ -31,6 +31,7 @@ from battery.empirical.weights.weight_xor import WeightOfXor
 from battery.engine.plan import GiB, MiB, Row, Share, TiB
 from battery.engine.views import BITS, HIGH, VALUES, WORDS, Field, Packed, Regrouped, Sieved, Values
 
+HALF = Share(head=128 * MiB, one_in=2)
 QUARTER = Share(head=64 * MiB, one_in=4)
 EIGHTH = Share(head=32 * MiB, one_in=8)
 SOME = Share(head=16 * MiB, one_in=16)
@@ -74,7 +75,7 @@ QUICK = (
     Row("rank-256-low8",             Rank(256, 16),                    LOW8),
     Row("rank-256-top8",             Rank(256, 16),                    TOP8),
     Row("equidistribution",          Equidistribution(),               HIGH,                    SOME),
-    Row("equidistribution-16",       Equidistribution(),               Regrouped(16)),
+    Row("equidistribution-16",       Equidistribution(),               Regrouped(16),           HALF),
     Row("kolmogorov-smirnov",        KolmogorovSmirnov(2**18),         HIGH),
     Row("serial-2d",                 Serial(2, 256),                   HIGH,                    SOME),
     Row("serial-3d",                 Serial(3, 32),                    HIGH,                    SOME),
@@ -138,7 +139,6 @@ STANDARD = (
     Row("word-gap-low1",             WordGap(),                        Regrouped(16, LOW1),     EIGHTH),
     Row("hamming-tuples-low1",       WeightTuples(),                   Regrouped(16, LOW1),     EIGHTH),
     Row("birthday-2d-wide",          BirthdaySpacings(2, samples=1),   HIGH,                    after(128 * MiB)),
-    Row("birthday-8d-wide-low",      BirthdaySpacings(8, samples=1),   Field("low", 8),         after(256 * MiB)),
     Row("repeats-sieved",            Repeats(2**19, samples=1),        Sieved(8)),
 )
 
@@ -148,6 +148,7 @@ DEEP = (
     Row("lattice-every-262144",      Lattice(MIDDLING, 2**12),         Values(2**18),           after(1 * GiB)),
     Row("rank-8192",                 Rank(8192, 1),                    BITS,                    after(2 * GiB)),
     Row("linear-complexity-2^19",    LinearComplexity(2**19),          TOP1,                    after(2 * GiB)),
+    Row("birthday-8d-wide-low",      BirthdaySpacings(8, samples=1),   Field("low", 8),         after(3 * GiB)),
     Row("recurrence-long",           SparseRecurrence(2**20),          VALUES,                  after(4 * GiB)),
     Row("multiply-with-carry-long",  MultiplyWithCarry(2**20),         VALUES,                  after(6 * GiB)),
     Row("birthday-4d-wide",          BirthdaySpacings(4),              Field("top", 16),        Share(0, 64, 8 * GiB)),

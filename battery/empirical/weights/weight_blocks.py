@@ -19,6 +19,7 @@ from generators.compiled import kernel, popcount
 
 _SCALES = 10
 _DEPTHS = (2, 4)
+_WORTH_A_CALL = 2**15  # fewer weights wait for more
 
 
 @dataclass(frozen=True)
@@ -35,15 +36,15 @@ class _Scale:
         self.bits = bits
         self.ends, chances = weight_classes(bits)
         self.tuples = Tuples(chances, max(_DEPTHS), CLASS_NAMES)
-        self.spare = np.empty(0, np.int32)
+        self.waiting = np.empty(0, np.int32)
 
-    def add(self, weights: np.ndarray) -> np.ndarray:
-        """Take the weights of its blocks, and return those of blocks four times as long."""
-        joined = np.concatenate([self.spare, weights]) if len(self.spare) else weights
-        symbols, merged = np.empty(len(joined), np.uint8), np.empty(len(joined) // 4, np.int32)
-        _classify_and_merge(joined, *self.ends.astype(np.int32), symbols, merged)
-        self.tuples.add(symbols[len(self.spare) :])
-        self.spare = joined[4 * len(merged) :].copy()
+    def take(self) -> np.ndarray:
+        """Count the waiting weights in fours, and return those of the blocks four times as long that they make."""
+        merged = np.empty(len(self.waiting) // 4, np.int32)
+        symbols = np.empty(4 * len(merged), np.uint8)
+        _classify_and_merge(self.waiting, *self.ends.astype(np.int32), symbols, merged)
+        self.tuples.add(symbols)
+        self.waiting = self.waiting[len(symbols) :].copy()
         return merged
 
 
@@ -56,11 +57,17 @@ class _Scales:
     def feed(self, items: np.ndarray) -> None:
         weights = np.empty(len(items) // 4, np.int32)
         _weigh(items, weights)
+        self._pass_up(weights, _WORTH_A_CALL)
+
+    def _pass_up(self, weights: np.ndarray, least: int) -> None:
         for scale in self.scales:
-            if len(weights):
-                weights = scale.add(weights)
+            scale.waiting = np.concatenate([scale.waiting, weights]) if len(scale.waiting) else weights
+            if len(scale.waiting) < least:
+                return
+            weights = scale.take()
 
     def outcomes(self) -> list[Outcome]:
+        self._pass_up(np.empty(0, np.int32), 0)
         every = [
             (scale.bits, scale.tuples.outcome(depth, f"the Hamming weights of consecutive {scale.bits:,}-bit blocks"))
             for scale in self.scales
@@ -84,7 +91,7 @@ def _weigh(words: np.ndarray, weights: np.ndarray) -> None:
 def _classify_and_merge(
     weights: np.ndarray, first: np.int32, second: np.int32, third: np.int32, symbols: np.ndarray, merged: np.ndarray
 ) -> None:
-    for i in range(len(weights)):
+    for i in range(len(symbols)):
         symbols[i] = np.uint8(weights[i] > first) + np.uint8(weights[i] > second) + np.uint8(weights[i] > third)
     for i in range(len(merged)):
         merged[i] = weights[4 * i] + weights[4 * i + 1] + weights[4 * i + 2] + weights[4 * i + 3]

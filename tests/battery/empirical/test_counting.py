@@ -210,6 +210,7 @@ def test_weight_signs(seed, width):
 @given(seeds)
 def test_weights_of_blocks(seed):
     scales, items = fed(WeightBlocks(), 2**64, seed, 1024, cut=100)
+    scales.outcomes()
     for scale in scales.scales[:4]:
         weights = [sum(map(int.bit_count, block)) for block in groups(items, scale.bits // 64)]
         symbols = [int((weight > scale.ends).sum()) for weight in weights]
