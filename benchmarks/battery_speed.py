@@ -70,9 +70,9 @@ def sustained(arguments: argparse.Namespace) -> Rows:
 
 
 def threads(arguments: argparse.Namespace) -> Rows:
-    command = [RNG_BATTERY, "audit", "sfc64", "--suite", "deep", "--max-bytes", "8GiB", "--threads"]
-    one, two = (passing(measure([*command, count])) for count in "12")
-    yield row("`deep`, 8 GiB of `sfc64`, two threads", two, "one thread", one.seconds)
+    command = [RNG_BATTERY, "audit", "sfc64", "--suite", "deep", "--max-bytes", "16GiB", "--threads"]
+    one, two = (passing(best_of(2, [*command, count])) for count in "12")
+    yield row("`deep`, 16 GiB of `sfc64`, two threads", two, "one thread", one.seconds)
 
 
 def time_to_reject(arguments: argparse.Namespace) -> Rows:
