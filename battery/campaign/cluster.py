@@ -48,7 +48,9 @@ def connect(address: str, workers: int, notify: Callable[[str], None]) -> Iterat
     try:
         import distributed
     except ImportError:
-        raise InputError("--scheduler needs Dask: pip install 'rng-battery[cluster]'.") from None
+        raise InputError(
+            "--scheduler needs Dask: install rng-battery with its extra, as in pip install '.[cluster]'."
+        ) from None
     with contextlib.ExitStack() as stack:
         log = logging.getLogger("distributed.client")  # it logs a traceback for what we report in a sentence
         stack.callback(log.setLevel, log.level)

@@ -10,6 +10,8 @@ LOG_2 = math.log(2)
 _UNDERFLOWING = 1e-290
 # From about ten times this, SciPy cuts short its series for the lower tail, and returns too little.
 _LARGE_SHAPE = 1e5
+# SciPy's incomplete beta function fails from 2^53 trials. At this variance a binomial's skewness is under 1e-6.
+_NORMAL_FROM = 2**44
 
 
 class Tails(NamedTuple):
@@ -75,6 +77,9 @@ def poisson(count: int, mean: float, tolerance: float = 0.0) -> Tails:
 def binomial(count: int, trials: int, chance: float) -> Tails:
     from scipy.special import betainc, betaincc, xlog1py, xlogy
 
+    variance = trials * chance * (1 - chance)
+    if variance > _NORMAL_FROM:
+        return normal((count - trials * chance) / math.sqrt(variance))
     low = float(betaincc(count + 1, trials - count, chance)) if count < trials else 1.0
     high = float(betainc(count, trials - count + 1, chance)) if count else 1.0
     if min(low, high) > _UNDERFLOWING:

@@ -84,5 +84,5 @@ def test_dask_is_needed_only_for_a_scheduler(compare, monkeypatch):
     for module in ("dask", "distributed"):
         monkeypatch.setitem(sys.modules, module, None)
     assert compare("pcg64", out=None).runs[0].verdict == "pass"
-    with pytest.raises(InputError, match=r"rng-battery\[cluster\]"):
+    with pytest.raises(InputError, match=r"\[cluster\]"):
         compare("pcg64", scheduler="local")

@@ -1,8 +1,8 @@
 """Finds values that tend to rise or fall with the value a fixed number of places before.
 
 Statistic: at each lag, the sum of products of centred values over the root of the sum of their squares.
-Null: normal. Given their sizes the products have independent fair signs, so the true tails are lighter than normal
-ones. Sidak's correction covers the lags. From 32 values.
+Null: normal. Given their sizes the products have independent fair signs, and a sum of many such is close to normal
+with lighter tails. Sidak's correction covers the lags. From 32 values.
 Reference: Knuth, The Art of Computer Programming 2, section 3.3.2 K.
 """
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from battery.sources.numbers import Batch, Numbers, joined
 from battery.sources.options import ReadOptions
-from battery.sources.scales.ranges import BEYOND_CHANCE, infer_range, range_without_strays
+from battery.sources.scales.ranges import BEYOND_CHANCE, infer_range, range_without_strays, unseen_allowance
 from battery.sources.wording import counted, span
 
 
@@ -82,7 +82,7 @@ def integer_scale(numbers: Numbers, head: list[Batch], complete: bool, options: 
     if values.dtype.kind == "f":
         numbers.refuse_first(head, lambda each: each < 0, "and the values above 2^63 do not fit one 64-bit type.")
     low, high = infer_range(values, complete)
-    if 0 < numbers.word_bits - 2 <= high.bit_length() <= numbers.word_bits and high & (high + 1) == 0:
+    if _are_raw_words(numbers.word_bits, high, values):
         # So near the width of their type, they are raw words, and a top bit that never changes is to be found.
         return IntegerScale(numbers, 0, 2**numbers.word_bits - 1)
     if rest := range_without_strays(values):
@@ -94,6 +94,14 @@ def integer_scale(numbers: Numbers, head: list[Batch], complete: bool, options: 
         "If it should be another, pass --bits or --range."
     )
     return IntegerScale(numbers, low, high, len(values))
+
+
+def _are_raw_words(word_bits: int, high: int, values: np.ndarray) -> bool:
+    """Whether unsigned words, inferred to end at `high`, all but fill their type, or could have by chance."""
+    if not 0 < word_bits - 2 <= high.bit_length() <= word_bits:
+        return False
+    unreached = 1 - (int(values.max()) + 1) / 2**word_bits
+    return high & (high + 1) == 0 or unreached * len(values) <= unseen_allowance(len(values))
 
 
 def whole_numbers(numbers: Numbers, batch: Batch) -> np.ndarray:

@@ -16,15 +16,15 @@ def partitions(total, parts, largest):
 
 
 def check_every_level(p_values, masses):
-    for level in (1e-2, 1e-4, 1e-6, 1e-8, 1e-10):
-        assert masses[p_values <= level].sum() <= 1.5 * level
+    for level in (1e-2, 1e-4, 1e-6, 1e-8, 5.7e-10, 1e-10):
+        assert masses[p_values <= level].sum() <= 1.1 * level
 
 
-@pytest.mark.parametrize("cells", [2, 3, 4, 5])
-def test_false_alarms_over_every_table_at_the_smallest_counts_allowed(cells):
-    tables = np.array(list(partitions(10 * cells, cells, 10 * cells)))
+@pytest.mark.parametrize(("cells", "n"), [(2, 20), (3, 30), (3, 55), (4, 40), (5, 50)])
+def test_false_alarms_over_every_table_of_small_counts(cells, n):
+    tables = np.array(list(partitions(n, cells, n)))
     arrangements = [special.factorial(cells) / special.factorial(np.bincount(table)).prod() for table in tables]
-    masses = stats.multinomial.pmf(tables, 10 * cells, [1 / cells] * cells) * arrangements
+    masses = stats.multinomial.pmf(tables, n, [1 / cells] * cells) * arrangements
     assert masses.sum() == pytest.approx(1)
     check_every_level(
         np.exp([fit_counts(table, np.full(cells, 1 / cells)).tails.two_sided for table in tables]), masses

@@ -39,8 +39,9 @@ def test_binomial_tails_equal_the_sum_of_the_masses(count, trials, chance):
     assert tails.binomial(count, trials, chance) == pytest.approx(expected, abs=1e-3)
 
 
-def test_binomial_tails_hold_for_a_tebibyte_of_bits():
-    trials = 2**43
+@pytest.mark.parametrize("trials", [2**43, 2**53, 2**60])
+def test_binomial_tails_hold_for_a_tebibyte_of_bits_and_more(trials):
+    assert tails.binomial(trials // 2, trials, 0.5).high == pytest.approx(math.log(0.5), abs=1e-3)
     both = tails.binomial(trials // 2 + round(3.5 * math.sqrt(trials)), trials, 0.5)
     assert both.high == pytest.approx(stats.norm.logsf(7), abs=1e-3)
 

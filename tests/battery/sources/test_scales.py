@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+import battery
 from battery.errors import InputError
 from battery.sources.scales.ranges import infer_range
 
@@ -205,3 +206,8 @@ def test_a_late_float_off_the_grid_is_an_error(read, late, message):
 def test_an_exact_one_among_doubles_is_an_error(read):
     with pytest.raises(InputError, match=r"value 1,001: 1.0 is not in \[0, 1\)"):
         read(np.append(np.random.default_rng(17).random(1000), 1.0))
+
+
+def test_a_few_bytes_that_miss_the_low_end_of_their_type_are_still_bytes():
+    values = np.linspace(20, 250, 100).astype(np.uint8)
+    assert battery.audit(values, tests="runs").range == [0, 255]
