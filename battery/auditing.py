@@ -127,7 +127,7 @@ def _notes(stream: Stream, state: RunState, judgement: Judgement) -> list[str]:
     skipped = sum(result.status == "skipped" for result in judgement.results)
     amount = f"{state.position.values:,} values ({format_bytes(state.position.bytes)})"
     if judgement.verdict == "pass":
-        left_out = f"; {skipped} more were skipped" if skipped else ""
+        left_out = f", with {skipped} more skipped" if skipped else ""
         notes.append(f"None of {len(judgement.results) - skipped} tests rejects {amount}{left_out}.")
     elif judgement.verdict == "inconclusive":
         notes.append(

@@ -70,6 +70,8 @@ def _findings(failed: list[tuple[Outcome, Result]]) -> list[str]:
         # Laws are all certain, so they keep the suite's order, which puts the plainest first.
         return -outcome.insight, outcome.log_p if outcome.insight < Insight.LAW else 0.0
 
+    if any(outcome.conclusive for outcome, _ in failed):  # whatever else is found in a short cycle follows from it
+        failed = [pair for pair in failed if pair[0].insight == Insight.CAUSE]
     best: dict[str, str] = {}
     for _, result in sorted(failed, key=lambda pair: order(pair[0])):
         best.setdefault(result.family, result.finding)

@@ -42,13 +42,22 @@ def progress_bar(label: str = "Testing", in_bytes: bool = True) -> Iterator[Call
         return
     from rich import progress
 
-    amount = progress.DownloadColumn(binary_units=True) if in_bytes else progress.MofNCompleteColumn()
-    columns = progress.TextColumn("{task.description}", markup=False), progress.BarColumn(), amount
+    amount = format_bytes if in_bytes else str
+    label_column, amount_column = (
+        progress.TextColumn(text, markup=False) for text in ("{task.description}", "{task.fields[amount]}")
+    )
+    columns = label_column, progress.BarColumn(), amount_column
     with progress.Progress(
         *columns, progress.TimeElapsedColumn(), console=console_for(sys.stderr), transient=True, redirect_stdout=False
     ) as bar:
-        task = bar.add_task(printable(label), total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total)
+        task = bar.add_task(printable(label), total=None, amount="")
+
+        def update(done: int, total: int | None) -> None:
+            bar.update(
+                task, completed=done, total=total, amount=amount(done) + (f" of {amount(total)}" if total else "")
+            )
+
+        yield update
 
 
 def _announce_compiling() -> None:
@@ -59,14 +68,14 @@ def show_run(run: Run, out: TextIO | None = None, verbose: bool = False) -> None
     console = console_for(out)
 
     def say(text: str, style: str = "") -> None:
-        console.print(Text(printable(text), style), soft_wrap=True)
+        console.print(Text(printable(text), style), soft_wrap=not console.is_terminal)
 
     say(_heading(run), "bold")
     if run.results:
         console.print(_every_result(run) if verbose else _by_family(run))
     for table in run.evidence.get("tables", []):
         for line in ["", table["title"], *table["text"].splitlines()]:
-            say(line)
+            console.print(printable(line), soft_wrap=True)
     say("")
     for sentence in [*run.notes, *run.theory.get("summary", [])]:
         say(sentence, "dim")
@@ -74,7 +83,14 @@ def show_run(run: Run, out: TextIO | None = None, verbose: bool = False) -> None
     for finding in shown:
         say(f"- {finding}")
     if len(shown) < len(run.findings):
-        say(f"  ({len(run.findings) - len(shown)} more findings with --verbose)", "dim")
+        say(f"  (and {len(run.findings) - len(shown)} more with --verbose)", "dim")
+    suspects = [result for result in run.results if result.status == "suspect"]
+    if suspects and not run.findings:
+        worst = min(suspects, key=lambda result: result.log10_p or 0.0)
+        say(
+            f"Suspect, but short of alpha = {run.alpha:g} over all tests; more data would settle it. {worst.finding}",
+            "yellow",
+        )
     say(f"Verdict: {run.verdict}", STYLES.get(run.verdict, ""))
 
 
@@ -112,14 +128,16 @@ def _table(*headers: str) -> Table:
     table = Table(box=None, pad_edge=False)
     for header in headers:
         table.add_column(
-            header, justify="right" if header in ("tests", "n", "statistic", "p-value") else "left", overflow="fold"
+            header,
+            justify="right" if header in ("tests", "n", "statistic", "p-value") else "left",
+            no_wrap=header != "status",
         )
     return table
 
 
 def _ending(result: Result) -> tuple[str, Text]:
     if result.log10_p is None:
-        return "", Text(printable(f"skipped. {result.finding}"), "dim")
+        return "", Text(printable(f"skipped: {result.finding[:1].lower()}{result.finding[1:].rstrip('.')}"), "dim")
     since = f" from {format_bytes(result.first_failed_bytes)}" if result.first_failed_bytes else ""
     return _p_value(result.log10_p), Text(result.status + since, STYLES[result.status])
 

@@ -6,15 +6,16 @@ import zlib
 from dataclasses import replace
 
 from battery.engine.plan import Accumulator, QuotesValues, Row
-from battery.engine.views import Block, Values, word_dtype
-from battery.outcome import Outcome
+from battery.engine.views import Block, is_power_of_two, word_dtype
+from battery.outcome import Insight, Outcome
 
 
 class Lane:
-    def __init__(self, row: Row, accumulator: Accumulator, source_size: int) -> None:
+    def __init__(self, row: Row, accumulator: Accumulator, source_size: int, low: int) -> None:
         self.row = row
         self.accumulator = accumulator
         self.source_size = source_size
+        self.low = low
         self.done_at: int | None = None  # the length of the stream, in bytes, when it had had enough
         self.outcomes: list[Outcome] = []
         self.cpu_seconds = 0.0
@@ -30,9 +31,9 @@ class Lane:
         """None where the row means nothing for a source of this range."""
         size = row.view.size(source_size)
         accumulator = row.test.start(size) if size else None
-        if isinstance(accumulator, QuotesValues) and isinstance(row.view, Values):
+        if isinstance(accumulator, QuotesValues) and not row.view.of_bits and size == source_size:
             accumulator.origin = low
-        return cls(row, accumulator, source_size) if accumulator else None
+        return cls(row, accumulator, source_size, low) if accumulator else None
 
     def wants(self, index: int, offset: int) -> bool:
         """Whether it takes the block with this number, which begins `offset` bytes into the stream."""
@@ -62,12 +63,21 @@ class Lane:
 
     def _named(self, outcome: Outcome) -> Outcome:
         row = self.row
-        finding, detail = outcome.finding.replace("{view}", row.view.words), dict(outcome.detail)
-        if "needs_items" in detail:
+        name = f"{row.name}-{outcome.test}" if outcome.test else row.name
+        outcome = replace(outcome, test=name, family=row.test.family, kind=row.test.kind)
+        if "needs_items" in outcome.detail:
+            detail = dict(outcome.detail)
             needed = math.ceil(detail.pop("needs_items") / row.view.items_per_value(self.source_size))
             detail["needs_values"] = needed + row.share.start // word_dtype(self.source_size).itemsize
-            finding = f"Needs about {detail['needs_values']:,} values."
-        if outcome.finding.startswith("{view}"):
-            finding = finding[0].upper() + finding[1:]
-        name = f"{row.name}-{outcome.test}" if outcome.test else row.name
-        return replace(outcome, test=name, family=row.test.family, kind=row.test.kind, finding=finding, detail=detail)
+            return replace(outcome, finding=f"Needs about {detail['needs_values']:,} values.", detail=detail)
+        if outcome.log_p is not None and row.view.of_bits and not is_power_of_two(self.source_size):
+            outcome = replace(outcome, insight=Insight.SYMPTOM)  # nobody chose these bits, so they explain little
+        return replace(outcome, finding=self._worded(outcome))
+
+    def _worded(self, outcome: Outcome) -> str:
+        view = self.row.view
+        finding = outcome.finding.replace("{view}", view.words).removeprefix("In the values, ")
+        if finding and outcome.log_p is not None and view.of_bits and self.low:
+            shift = f"{'less' if self.low > 0 else 'plus'} {abs(self.low)}"
+            finding = f"{finding.removesuffix('.')} (bits are those of each value {shift})."
+        return finding[:1].upper() + finding[1:]

@@ -29,7 +29,7 @@ class Accumulator(Protocol):
 
 
 class QuotesValues:
-    """An accumulator whose findings quote values. On `Values`, the engine sets `origin` to what item 0 stands for."""
+    """An accumulator that quotes values. On whole values, the engine sets `origin` to what item 0 stands for."""
 
     origin = 0
 

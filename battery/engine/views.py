@@ -68,6 +68,11 @@ class View(ABC):
     @abstractmethod
     def extract(self, block: Block) -> np.ndarray: ...
 
+    @property
+    def of_bits(self) -> bool:
+        """Whether its items are made of the values' bits, rather than being the values."""
+        return not isinstance(self, Values | High)
+
 
 @dataclass(frozen=True)
 class Values(View):

@@ -6,6 +6,7 @@ from battery.empirical.patterns.permutation import Permutation
 from battery.empirical.patterns.poker import Poker
 from battery.empirical.patterns.random_walk import RandomWalk
 from battery.empirical.patterns.runs import RunsAboutMiddle, RunsUp
+from battery.empirical.patterns.streak import Streak
 from battery.empirical.patterns.word_gap import WordGap
 from battery.empirical.points.birthday import BirthdaySpacings
 from battery.empirical.points.collision import Collision
@@ -53,6 +54,7 @@ def after(length: int) -> Share:
 # fmt: off
 QUICK = (
     Row("cycle",                     Cycle(),                          VALUES),
+    Row("streak",                    Streak(),                         VALUES),
     Row("lattice",                   Lattice(),                        VALUES),
     Row("lcg-recovery",              Congruence(),                     VALUES),
     Row("recurrence",                SparseRecurrence(2**17),          VALUES),

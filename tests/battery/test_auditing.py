@@ -15,7 +15,7 @@ SHORT = {"suite": "quick", "max_bytes": "4MiB"}
 @pytest.mark.parametrize(
     ("name", "words"),
     [
-        ("randu", "triples lie on 15 planes"),
+        ("randu", "Triples lie on 15 planes"),
         ("glibc", "lowest bit repeats with period 2"),
         ("park-miller", "a = 16807"),
     ],
@@ -92,3 +92,30 @@ def test_a_users_file_that_hides_a_package_is_named(tmp_path, package):
         [sys.executable, "-c", "import battery; battery.audit"], cwd=tmp_path, capture_output=True, text=True
     )
     assert f"{tmp_path / package}.py hides" in done.stderr
+
+
+def rolls(count):
+    return np.random.default_rng(0).integers(1, 7, count)
+
+
+def test_a_die_that_sticks_once_is_caught_by_both_checks():
+    stuck = np.insert(rolls(1000), 500, [1, *[3] * 40, 1])
+    assert battery.audit(stuck).findings[0] == "The value 3 occurs 40 times in a row, from position 501."
+    assert "3 comes 40 times in a row" in battery.check_sampler(stuck, range(1, 7)).findings[0]
+
+
+def test_a_loaded_die_has_its_face_named():
+    loaded = np.where(np.random.default_rng(1).random(1000) < 0.2, 6, rolls(1000))
+    assert f"Values equal to 6 occur {(loaded == 6).sum()} times where 167 would" in battery.audit(loaded).findings[0]
+
+
+def test_a_constant_stream_gets_no_findings_that_merely_follow_from_that():
+    assert battery.audit(np.full(1000, 4), range=(1, 6)).findings == ["The stream is constant: every value is 4."]
+
+
+def test_fair_steps_are_a_coin_and_bytes_that_miss_255_are_still_bytes():
+    rng = np.random.default_rng(0)
+    assert battery.audit(rng.choice([-1, 1], 1000)).verdict == "pass"
+    assert "equal to 255 occur 0 times" in " ".join(
+        battery.audit(rng.integers(0, 255, 30_000, dtype=np.uint8)).findings
+    )

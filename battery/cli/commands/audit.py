@@ -1,5 +1,7 @@
 """`rng-battery audit`."""
 
+import contextlib
+from collections.abc import Iterator
 from typing import Annotated
 
 import typer
@@ -9,6 +11,15 @@ from battery.cli.reading import with_read_options
 from battery.sources.options import ReadOptions
 
 SOURCE_HELP = "A generator's name, 'lcg(m=256, a=137, c=123)', a file, - for standard input, or file.py:object."
+
+
+@contextlib.contextmanager
+def _explaining_interrupts() -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt:
+        typer.echo("Interrupted, with no verdict and nothing written. --suite deep gives one when stopped.", err=True)
+        raise
 
 
 @with_read_options()
@@ -40,7 +51,7 @@ def command(
 
     outputs = Outputs(json, html, csv)
     outputs.check(source)
-    with progress_bar() as progress:
+    with progress_bar() as progress, _explaining_interrupts():
         run = audit(
             source,
             suite,

@@ -7,14 +7,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from battery.empirical.accumulators.tally import fit_outcome, occur
+from battery.engine.plan import QuotesValues
 from battery.kernels.histogram import Histogram
 from battery.nulls import tails
 from battery.nulls.cells import fit_counts, least_expected
-from battery.outcome import Outcome, too_short
+from battery.outcome import Insight, Outcome, too_short
 from generators.compiled import kernel
 
 SCALE_BITS = np.uint64(47)
 _COARSE_CELLS = 64
+_NAMED_VALUES = 2**12  # in a range this small, people think of values and not of fractions
 
 
 class Axis:
@@ -34,7 +36,7 @@ class Axis:
         return f"[{self.edges[first] / self.size:.{digits}g}, {self.edges[end] / self.size:.{digits}g})"
 
 
-class Grid:
+class Grid(QuotesValues):
     """Counts disjoint tuples. Reports the finest grid that the data fill, its worst cell, and a coarse grid."""
 
     done = False
@@ -75,7 +77,7 @@ class Grid:
             counts = np.add.reduceat(counts, bounds[:-1], axis=axis)
         widths = np.diff(self.axis.edges[bounds]) / self.axis.size
         chances = functools.reduce(np.multiply.outer, [widths] * self.dimension)
-        return _Table(counts.ravel(), chances.ravel(), bounds, self.axis, self.dimension)
+        return _Table(counts.ravel(), chances.ravel(), bounds, self.axis, self.dimension, self.origin)
 
 
 @dataclass(frozen=True)
@@ -85,6 +87,7 @@ class _Table:
     bounds: np.ndarray  # the axis cells at which its cells begin
     axis: Axis
     dimension: int
+    origin: int
 
     @property
     def subject(self) -> str:
@@ -95,8 +98,9 @@ class _Table:
         if fit is None:
             return None
         outcome = fit_outcome(fit, self.subject, "")
+        worst = self.worst_cell()
         # Pooled cells make no box, so the finding names the worst cell before pooling.
-        return outcome if fit.tails.too_low else replace(outcome, finding=self.worst_cell().finding)
+        return outcome if fit.tails.too_low else replace(outcome, finding=worst.finding, insight=worst.insight)
 
     def worst_cell(self) -> Outcome:
         n = int(self.counts.sum())
@@ -107,10 +111,24 @@ class _Table:
             for cell in (np.argmax(excess), np.argmin(excess))
         )
         place = np.unravel_index(cell, (len(self.bounds) - 1,) * self.dimension)
-        box = " x ".join(self.axis.describe(self.bounds[i], self.bounds[i + 1]) for i in place)
-        finding = f"In {{view}}, scaled to [0, 1), {self.subject} in {box} {occur(self.counts[cell], expected[cell])}."
+        spans = [(int(self.bounds[i]), int(self.bounds[i + 1])) for i in place]
+        counted = occur(self.counts[cell], expected[cell])
+        insight = Insight.SYMPTOM
+        if (
+            self.axis.size <= _NAMED_VALUES
+            and all(end - first == 1 for first, end in spans)
+            and self.axis.cells == self.axis.size
+        ):
+            names = ", ".join(str(first + self.origin) for first, _ in spans)
+            finding = (
+                f"In {{view}}, {self.subject} equal to {names if self.dimension == 1 else f'({names})'} {counted}."
+            )
+            insight = Insight.PATTERN if self.dimension == 1 else insight
+        else:
+            box = " x ".join(self.axis.describe(*each) for each in spans)
+            finding = f"In {{view}}, scaled to [0, 1), {self.subject} in {box} {counted}."
         detail = {"expected_count": float(expected[cell]), "cell_count": len(expected)}
-        return Outcome(n, self.counts[cell], tails.sidak(log_p, len(expected)), finding, detail)
+        return Outcome(n, self.counts[cell], tails.sidak(log_p, len(expected)), finding, detail, insight)
 
 
 @kernel

@@ -125,7 +125,7 @@ def _report(worst: _Candidate, modulus: int, origin: int) -> tuple[str, dict[str
     constant = centred(middle + origin * sum(vector), modulus)
     planes = max(1, sum(map(abs, vector)) - (exact and middle % modulus == 0))
     tuples = {1: "values", 2: "pairs", 3: "triples"}.get(len(vector), f"{len(vector)}-tuples")
-    where = f"lie {'on' if exact else 'near'} {planes:,} {'lines' if len(vector) == 2 else 'planes'}"
+    where = f"lie {'on' if exact else 'near'} {planes:,} {'line' if len(vector) == 2 else 'plane'}{'s' * (planes > 1)}"
     law = ""
     if sum(map(bool, vector)) <= _LONGEST_FORMULA:
         terms = sum_text(zip(vector, range(len(vector)), strict=True))

@@ -40,14 +40,19 @@ class _Bits(Prefix):
         if complexity > length / 2:
             finding = f"In {{view}}, a long linear stretch ends abruptly: {length:,} bits have complexity {complexity}."
             return [Outcome(length, complexity, log_p, finding, detail)]
+        if complexity <= 2:  # the cycle test says this more plainly
+            return [
+                Outcome(
+                    length, complexity, log_p, "In {view}, a pattern of three bits at most repeats throughout.", detail
+                )
+            ]
         finding = (
             f"The sequence of {{view}} obeys a linear recurrence of degree {complexity} over GF(2), so "
-            f"{max(1, 2 * complexity):,} of its bits predict the rest."
+            f"{2 * complexity:,} of its bits predict the rest."
         )
         reassurance = (
             "Ordinary simulations are safe; do not use it for secrets, or for linear algebra on random bits."
             if complexity >= _HARMLESS_DEGREE
             else "Simulations that use floats seldom notice; those that use the bits themselves need care."
         )
-        insight = Insight.LAW if complexity > 2 else Insight.SYMPTOM  # below that, the cycle test says it plainly
-        return [Outcome(length, complexity, log_p, finding, detail, insight, reassurance=reassurance)]
+        return [Outcome(length, complexity, log_p, finding, detail, Insight.LAW, reassurance=reassurance)]

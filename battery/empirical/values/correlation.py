@@ -26,7 +26,7 @@ class Correlation:
     lags: tuple[int, ...] = (1, 2, 3, 4, 5, 6, 7, 8, 16, 32, 64)
 
     def start(self, size: int) -> "_Products":
-        return _Products(size, np.array(self.lags))
+        return _Products(size, np.array([0, *self.lags]))  # lag 0 gives the spread to divide by
 
 
 class _Products:
@@ -45,17 +45,17 @@ class _Products:
         _add_products(items, (self.size - 1) / 2, self.lags, centred, self.sums, self.squares)
 
     def outcomes(self) -> list[Outcome]:
-        usable = self.pairs >= _LEAST - 1
+        usable = (self.pairs >= _LEAST - 1) & (self.lags > 0)
         if not usable.any():
             return [too_short(_LEAST)]
         lags, pairs, sums = self.lags[usable], self.pairs[usable], self.sums[usable]
         half_step = 0.5 if self.size % 2 else 0.25  # the sums lie on a lattice
         z = np.maximum(0, np.abs(sums) - half_step) / np.sqrt(np.maximum(self.squares[usable], half_step**2))
-        correlations = sums / pairs / ((self.size**2 - 1) / 12)
+        correlations = sums / max(self.sums[0], half_step)
         worst = int(np.argmax(z))
         log_p = tails.sidak(tails.normal(z[worst]).two_sided, len(lags))
         finding = (
-            f"In {{view}}, those {lags[worst]} apart have a correlation of {correlations[worst]:+.3g} about the middle "
+            f"In {{view}}, values {lags[worst]} apart have a correlation of {correlations[worst]:+.3g} about the middle "
             f"of the range, {z[worst]:.1f} standard errors from none."
         )
         detail = {"lag": int(lags[worst]), "lags": lags.tolist(), "correlations": correlations.tolist()}

@@ -61,7 +61,7 @@ class _Sums:
         lags = [lag + 1 for lag in range(_HISTORY) if subset >> lag & 1]
         z = sums[subset] / math.sqrt(bits)
         finding = (
-            f"In {{view}}, the number of ones in a {self.width}-bit word depends on that in the words "
+            f"In {{view}}, the number of ones in a word of {self.width} bits depends on that in the words "
             f"{', '.join(map(str, lags))} before it ({abs(z):.1f} standard errors)."
         )
         return [Outcome(self.n, z, log_p, finding, {"lags": lags}, Insight.PATTERN)]

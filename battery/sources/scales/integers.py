@@ -65,6 +65,21 @@ class IntegerScale:
         ]
 
 
+class SignScale(IntegerScale):
+    """Steps of -1 and +1 are a coin, and not three values of which one never comes."""
+
+    def __init__(self, numbers: Numbers) -> None:
+        super().__init__(numbers, 0, 1)
+        numbers.info["range_from"] = "values"
+        numbers.notes.append("Read -1 and 1 as the bits 0 and 1. If 0 should occur too, pass --range -1:1.")
+
+    def convert(self, batch: Batch) -> np.ndarray:
+        values = whole_numbers(self._numbers, batch)
+        if (other := np.abs(values) != 1).any():
+            self._numbers.refuse(batch, other, "is neither -1 nor 1, as the first values are. State the true --range.")
+        return (values > 0).astype(np.uint64)
+
+
 def integer_scale(numbers: Numbers, head: list[Batch], complete: bool, options: ReadOptions) -> IntegerScale:
     """`head` is needed only if the range is not declared, or is declared by a count of bits."""
     if bounds := options.bounds():
@@ -81,6 +96,8 @@ def integer_scale(numbers: Numbers, head: list[Batch], complete: bool, options: 
     values = joined(head)
     if values.dtype.kind == "f":
         numbers.refuse_first(head, lambda each: each < 0, "and the values above 2^63 do not fit one 64-bit type.")
+    if values.dtype.kind == "i" and values.min() == -1 and values.max() == 1 and values.all():
+        return SignScale(numbers)
     low, high = infer_range(values, complete)
     if _are_raw_words(numbers.word_bits, high, values):
         # So near the width of their type, they are raw words, and a top bit that never changes is to be found.
@@ -101,7 +118,8 @@ def _are_raw_words(word_bits: int, high: int, values: np.ndarray) -> bool:
     if not 0 < word_bits - 2 <= high.bit_length() <= word_bits:
         return False
     unreached = 1 - (int(values.max()) + 1) / 2**word_bits
-    return high & (high + 1) == 0 or unreached * len(values) <= unseen_allowance(len(values))
+    off_by_one = high == 2**word_bits - 2
+    return high & (high + 1) == 0 or off_by_one or unreached * len(values) <= unseen_allowance(len(values))
 
 
 def whole_numbers(numbers: Numbers, batch: Batch) -> np.ndarray:

@@ -98,7 +98,8 @@ class Sample:
         seen = f"; line {row.line} reads {quoted(self.text(row.line))}" if row else ""
         limit = "" if self.complete else f" within {MOST_HEADER_LINES:,} lines and {LONGEST_ROW >> 20} MiB of its start"
         return InputError(
-            f"{self.name} has no column or list of numbers{limit}{seen}. For raw bytes, pass --format u8."
+            f"{self.name} has no column or list of numbers{limit}{seen}. "
+            "Write outcomes such as H and T as 0 and 1; if it is not text but raw bytes, pass --format u8."
         )
 
 

@@ -17,6 +17,7 @@ from battery.empirical.patterns.permutation import Permutation
 from battery.empirical.patterns.poker import Poker
 from battery.empirical.patterns.random_walk import RandomWalk
 from battery.empirical.patterns.runs import RunsAboutMiddle, RunsUp
+from battery.empirical.patterns.streak import Streak
 from battery.empirical.patterns.word_gap import WordGap
 from battery.empirical.points.birthday import BirthdaySpacings
 from battery.empirical.points.collision import Collision
@@ -91,7 +92,7 @@ def test_bit_frequency(seed, width):
 def test_correlation(seed, size):
     products, items = fed(Correlation((1, 5, 64)), size, seed, 5000)
     centred = np.array(items) - (size - 1) / 2
-    expected = [(centred[lag:] * centred[:-lag]).mean() / stats.randint.var(0, float(size)) for lag in (1, 5, 64)]
+    expected = [centred[lag:] @ centred[:-lag] / (centred @ centred) for lag in (1, 5, 64)]
     assert products.outcomes()[0].detail["correlations"] == pytest.approx(expected, abs=1e-9)
 
 
@@ -130,6 +131,13 @@ def test_runs(seed, size):
         else:
             run.append(item)
     assert nonzero(fed(RunsUp(), size, seed, cut=700)[0].counts) == Counter(lengths)
+
+
+@given(seeds, sizes)
+def test_streaks(seed, size):
+    longest, items = fed(Streak(), size, seed)
+    lengths = [len(list(run)) for _, run in itertools.groupby(items)]
+    assert (longest.length, longest.position) == (max(lengths), sum(lengths[: np.argmax(lengths)]))
 
 
 @given(seeds, st.sampled_from([2, 6, 16, 64]))

@@ -93,6 +93,7 @@ PLANTED = {
     "maximum-of-t": (copy_bits(0xFF000000, 2, 0.1), "groups of 6"),
     "gap": (copy_bits(0xFF000000, 3, 0.05), "gaps of 2 between"),
     "runs": (copy_bits(TOP, 1, 0.02), "cross the middle"),
+    "streak": (lambda x: np.insert(x, 500, [77] * 3), "The value 77 occurs 3 times in a row, from position 500"),
     "permutation": (sort_some_groups, "in the order 123"),
     "poker": (copy_bits(0xF, 2, 0.05), "the lowest 4 bits, hands of 8"),
     "coupon-collector": (copy_bits(0xF, 9, 0.15), "for all 16 digits"),
@@ -127,4 +128,6 @@ def test_a_planted_flaw_is_caught_and_named(family):
     assert battery.audit(sound(count), "quick", tests=family, bits=32).verdict == "pass"
     run = battery.audit(plant(sound(count)), "quick", tests=family, bits=32)
     assert run.verdict != "pass"
-    assert any(words in result.finding for result in run.results if result.status == "fail"), run.findings
+    assert any(words.lower() in result.finding.lower() for result in run.results if result.status == "fail"), (
+        run.findings
+    )
