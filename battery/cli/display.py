@@ -111,8 +111,13 @@ def _by_family(run: Run) -> Table:
     table = _table("family", "tests", "strongest", "p-value", "status")
     for family, results in families.items():
         tested = [result for result in results if result.log10_p is not None]
-        worst = min(tested, key=lambda result: result.log10_p or 0.0) if tested else results[0]
-        table.add_row(printable(family), f"{len(tested)}/{len(results)}", printable(worst.test), *_ending(worst))
+        row = printable(family), f"{len(tested)}/{len(results)}"
+        if tested:
+            worst = min(tested, key=lambda result: result.log10_p or 0.0)
+            table.add_row(*row, printable(worst.test), *_ending(worst))
+        else:
+            nearest = min(results, key=lambda result: result.detail.get("needs_values", 0))
+            table.add_row(*row, printable(nearest.finding), "", "skipped", style="dim")
     return table
 
 
@@ -130,7 +135,7 @@ def _table(*headers: str) -> Table:
         table.add_column(
             header,
             justify="right" if header in ("tests", "n", "statistic", "p-value") else "left",
-            no_wrap=header != "status",
+            overflow="fold",
         )
     return table
 

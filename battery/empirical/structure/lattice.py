@@ -119,11 +119,14 @@ def _try(values: np.ndarray, modulus: int, dimension: int, windows: int) -> _Can
 def _report(worst: _Candidate, modulus: int, origin: int) -> tuple[str, dict[str, Any]]:
     vector, spacing = worst.vector, 1 / worst.length
     first = worst.sums[0]
+    # A prime modulus is often one more than the count of values (0 never comes), or one less than a power of two.
+    neighbours = (modulus, modulus + 1, modulus - 1)
+    modulus = next((m for m in neighbours if all((each - first) % m == 0 for each in worst.sums)), modulus)
     offsets = sorted(centred(each - first, modulus) for each in worst.sums)
     exact = offsets[0] == offsets[-1]
     middle = first + offsets[len(offsets) // 2]
     constant = centred(middle + origin * sum(vector), modulus)
-    planes = max(1, sum(map(abs, vector)) - (exact and middle % modulus == 0))
+    planes = max(1, sum(map(abs, vector)) - (exact and constant == 0))
     tuples = {1: "values", 2: "pairs", 3: "triples"}.get(len(vector), f"{len(vector)}-tuples")
     where = f"lie {'on' if exact else 'near'} {planes:,} {'line' if len(vector) == 2 else 'plane'}{'s' * (planes > 1)}"
     law = ""

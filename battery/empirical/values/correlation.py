@@ -55,8 +55,8 @@ class _Products:
         worst = int(np.argmax(z))
         log_p = tails.sidak(tails.normal(z[worst]).two_sided, len(lags))
         finding = (
-            f"In {{view}}, values {lags[worst]} apart have a correlation of {correlations[worst]:+.3g} about the middle "
-            f"of the range, {z[worst]:.1f} standard errors from none."
+            f"In {{view}}, values {lags[worst]} apart have a correlation of {correlations[worst]:+.3g} about the "
+            f"middle of the range, {z[worst]:.1f} standard errors from none."
         )
         detail = {"lag": int(lags[worst]), "lags": lags.tolist(), "correlations": correlations.tolist()}
         return [Outcome(int(pairs[worst]), correlations[worst], log_p, finding, detail, Insight.PATTERN)]

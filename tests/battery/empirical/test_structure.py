@@ -94,3 +94,9 @@ def test_an_added_counter_does_not_hide_a_recurrence():
 )
 def test_moduli_are_written_as_people_write_them(modulus, text):
     assert modulus_text(modulus) == text
+
+
+def test_a_prime_modulus_beside_the_range_gives_an_exact_relation():
+    named = battery.audit("park-miller", "quick", tests="lattice", max_bytes="1MiB").results[0]
+    for result in (named, anonymous("park-miller", "lattice")):
+        assert "= 0 mod (2^31 - 1)" in result.finding
