@@ -22,7 +22,7 @@ from battery.suites.catalogue import find_suite
 from benchmarks.measuring import print_table
 
 RANGES = {
-    **{f"{bits} bits": 2**bits for bits in (1, 8, 24, 31, 32, 53, 64)},
+    **{f"{bits} bit{'s' * (bits > 1)}": 2**bits for bits in (1, 8, 24, 31, 32, 53, 64)},
     "a die": 6,
     "10^6": 10**6,
     "2^31 - 2": 2**31 - 2,
@@ -139,7 +139,7 @@ def main() -> None:
     headers = [
         "p-values",
         *(f"Share <= {level}" for level in LEVELS[:2]),
-        *(f"<= {level:.0e}, seen / due" for level in LEVELS[2:]),
+        *(f"<= {level:g}, seen / due" for level in LEVELS[2:]),
     ]
     for title, part in (("Family", 0), ("Range", 2), ("Length", 3)):
         print_table([title, *headers], tail_rows(collected.grouped(part)))

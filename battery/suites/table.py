@@ -32,6 +32,7 @@ from battery.empirical.weights.weight_xor import WeightOfXor
 from battery.engine.plan import GiB, MiB, Row, Share, TiB
 from battery.engine.views import BITS, HIGH, VALUES, WORDS, Field, Packed, Regrouped, Sieved, Values
 
+ALL_AT_FIRST = Share(head=1 * GiB, one_in=4)
 HALF = Share(head=128 * MiB, one_in=2)
 QUARTER = Share(head=64 * MiB, one_in=4)
 EIGHTH = Share(head=32 * MiB, one_in=8)
@@ -59,7 +60,7 @@ QUICK = (
     Row("lcg-recovery",              Congruence(),                     VALUES),
     Row("recurrence",                SparseRecurrence(2**17),          VALUES),
     Row("multiply-with-carry",       MultiplyWithCarry(2**18),         VALUES),
-    Row("bit-frequency",             BitFrequency(),                   WORDS),
+    Row("bit-frequency",             BitFrequency(),                   WORDS,                   ALL_AT_FIRST),
     Row("cycle-low1",                Cycle(whole=False),               Field("low", 1),         OPENING),
     Row("cycle-low8",                Cycle(whole=False),               Field("low", 8),         OPENING),
     Row("linear-complexity-low",     LinearComplexity(2**16),          LOW1),
@@ -107,7 +108,7 @@ QUICK = (
     Row("hamming-tuples",            WeightTuples(),                   WORDS,                   QUARTER),
     Row("hamming-tuples-low8",       WeightTuples(),                   Regrouped(16, LOW8),     EIGHTH),
     Row("hamming-signs",             WeightSigns(),                    WORDS,                   QUARTER),
-    Row("hamming-blocks",            WeightBlocks(),                   BITS),
+    Row("hamming-blocks",            WeightBlocks(),                   BITS,                    ALL_AT_FIRST),
     Row("hamming-blocks-low8",       WeightBlocks(),                   LOW8,                    EIGHTH),
     Row("hamming-blocks-low1",       WeightBlocks(),                   LOW1,                    EIGHTH),
     Row("hamming-xor-1",             WeightOfXor(1),                   WORDS,                   QUARTER),
