@@ -67,12 +67,18 @@ class Lane:
         outcome = replace(outcome, test=name, family=row.test.family, kind=row.test.kind)
         if "needs_items" in outcome.detail:
             detail = dict(outcome.detail)
-            needed = math.ceil(detail.pop("needs_items") / row.view.items_per_value(self.source_size))
-            detail["needs_values"] = needed + row.share.start // word_dtype(self.source_size).itemsize
+            detail["needs_values"] = self._values_for(detail.pop("needs_items"))
             return replace(outcome, finding=f"Needs about {detail['needs_values']:,} values.", detail=detail)
         if outcome.log_p is not None and row.view.of_bits and not is_power_of_two(self.source_size):
             outcome = replace(outcome, insight=Insight.SYMPTOM)  # nobody chose these bits, so they explain little
         return replace(outcome, finding=self._worded(outcome))
+
+    def _values_for(self, items: int) -> int:
+        """How long the stream must be for its share to hold this many items."""
+        share, width = self.row.share, word_dtype(self.source_size).itemsize
+        taken = math.ceil(items / self.row.view.items_per_value(self.source_size))
+        passed_over = max(0, taken - share.head // width) * max(0, self._one_in - 1)
+        return share.start // width + taken + passed_over
 
     def _worded(self, outcome: Outcome) -> str:
         view = self.row.view

@@ -119,3 +119,9 @@ def test_fair_steps_are_a_coin_and_bytes_that_miss_255_are_still_bytes():
     assert "equal to 255 occur 0 times" in " ".join(
         battery.audit(rng.integers(0, 255, 30_000, dtype=np.uint8)).findings
     )
+
+
+def test_the_amount_that_a_test_asks_for_allows_for_its_share_of_the_stream():
+    (short,) = battery.audit("sfc64", tests="word-gap-low1", max_bytes="1MiB").results
+    enough = battery.audit("sfc64", tests="word-gap-low1", max_bytes=9 * short.detail["needs_values"])
+    assert enough.results[0].status == "pass"
