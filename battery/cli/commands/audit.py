@@ -9,6 +9,7 @@ import typer
 from battery.cli import options
 from battery.cli.reading import with_read_options
 from battery.sources.options import ReadOptions
+from battery.verdicts import DEFAULT_ALPHA
 
 SOURCE_HELP = "A generator's name, 'lcg(m=256, a=137, c=123)', a file, - for standard input, or file.py:object."
 
@@ -28,7 +29,7 @@ def command(
     suite: options.SuiteName = "standard",
     tests: options.Tests = None,
     seed: options.Seed = None,
-    alpha: options.Alpha = 1e-6,
+    alpha: options.Alpha = DEFAULT_ALPHA,
     max_bytes: options.MaxBytes = None,
     max_time: options.MaxTime = None,
     threads: options.Threads = None,

@@ -9,6 +9,7 @@ import typer
 from battery.cli import options
 from battery.cli.reading import with_read_options
 from battery.sources.options import ReadOptions
+from battery.verdicts import DEFAULT_ALPHA
 
 SOURCES_HELP = "Whatever `audit` takes. Left out, every registered generator that needs no parameters."
 SAMPLERS_HELP = "Add the table of samplers by generator. Left out, it is added when no source is named."
@@ -22,7 +23,7 @@ def command(
     tests: options.Tests = None,
     seed: options.Seed = None,
     seeds: Annotated[int, typer.Option(metavar="N", help="Run each source on N consecutive seeds.")] = 1,
-    alpha: options.Alpha = 1e-6,
+    alpha: options.Alpha = DEFAULT_ALPHA,
     max_bytes: options.MaxBytes = None,
     max_time: options.MaxTime = None,
     allow_linear: Annotated[bool, typer.Option("--allow-linear", help="Do not stop `deep` at a linear law.")] = False,

@@ -8,6 +8,7 @@ from battery.cli import options
 from battery.cli.reading import with_read_options
 from battery.errors import InputError
 from battery.sources.options import ReadOptions
+from battery.verdicts import DEFAULT_ALPHA
 
 FILE_HELP = "The draws: text, CSV, .npy, a workbook or raw words; - for standard input."
 DIST_HELP = "The target: a distribution of scipy.stats, as in 'gamma(a=1.5)'; 'range(1, 7)'; or '{0: 0.25, 1: 0.75}'."
@@ -26,7 +27,7 @@ def command(
         int | None,
         typer.Option("--decimals", metavar="D", help="The draws were rounded to D places. Detected in text."),
     ] = None,
-    alpha: options.Alpha = 1e-6,
+    alpha: options.Alpha = DEFAULT_ALPHA,
     verbose: options.Verbose = False,
     json: options.Json = None,
     html: options.Html = None,

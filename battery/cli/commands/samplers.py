@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from battery.cli import options
+from battery.verdicts import DEFAULT_ALPHA
 
 if TYPE_CHECKING:
     from reports.record import Run
@@ -23,7 +24,7 @@ def command(
         int | None, typer.Option("--draws", "-n", min=1, metavar="N", help="Draws for each check.")
     ] = None,
     seed: options.Seed = None,
-    alpha: options.Alpha = 1e-6,
+    alpha: options.Alpha = DEFAULT_ALPHA,
     out: options.Out = Path("rng-report"),
 ) -> None:
     """Check the registered samplers on each generator, and write the table as a report.

@@ -7,6 +7,7 @@ import typer
 from battery.cli import options
 from battery.cli.reading import with_read_options
 from battery.sources.options import ReadOptions
+from battery.verdicts import DEFAULT_ALPHA
 
 SOURCES_HELP = "A generator's name, or file.py:function from a seed to a generator; or one file for each worker."
 
@@ -26,7 +27,7 @@ def command(
     values: Annotated[str | None, _option("N", "Values from each: 2^22, or up to 2^27 of a file, if left out.")] = None,
     starts: Annotated[str | None, _option("N", "How many streams' first values to test; 2^14 if left out.")] = None,
     suite: Annotated[str, _option("S", "quick or standard.")] = "quick",
-    alpha: options.Alpha = 1e-6,
+    alpha: options.Alpha = DEFAULT_ALPHA,
     threads: options.Threads = None,
     allow_linear: options.AllowLinear = False,
     verbose: options.Verbose = False,

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from battery.empirical.accumulators.tally import fit_outcome, occur
+from battery.empirical.accumulators.tally import fit_outcome, occur, tuples_of
 from battery.engine.plan import QuotesValues
 from battery.kernels.histogram import Histogram
 from battery.nulls import tails
@@ -65,7 +65,7 @@ class Grid(QuotesValues):
         coarse_side = round(_COARSE_CELLS ** (1 / self.dimension))
         if len(fine.bounds) <= 4 * coarse_side or not (coarse := self._merged(counts, coarse_side).fit()):
             return [outcome]
-        return [outcome, replace(coarse, test="coarse"), replace(fine.worst_cell(), test="worst-cell")]
+        return [outcome, replace(coarse, test="coarse"), replace(fine.worst_cell, test="worst-cell")]
 
     def _merged(self, counts: np.ndarray, most: int) -> "_Table":
         """The counts on a grid of at most this side, with cells as nearly equal as whole cells of the axis allow."""
@@ -91,17 +91,18 @@ class _Table:
 
     @property
     def subject(self) -> str:
-        return {1: "values", 2: "pairs", 3: "triples"}.get(self.dimension, f"{self.dimension}-tuples")
+        return tuples_of(self.dimension)
 
     def fit(self) -> Outcome | None:
         fit = fit_counts(self.counts, self.chances)
         if fit is None:
             return None
         outcome = fit_outcome(fit, self.subject, "")
-        worst = self.worst_cell()
+        worst = self.worst_cell
         # Pooled cells make no box, so the finding names the worst cell before pooling.
         return outcome if fit.tails.too_low else replace(outcome, finding=worst.finding, insight=worst.insight)
 
+    @functools.cached_property
     def worst_cell(self) -> Outcome:
         n = int(self.counts.sum())
         expected = self.chances * n

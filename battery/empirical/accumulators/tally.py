@@ -63,6 +63,10 @@ def about(expected: float) -> str:
     return f"{expected:,.0f}" if expected >= 100 else f"{expected:.3g}"
 
 
+def tuples_of(dimension: int) -> str:
+    return {1: "values", 2: "pairs", 3: "triples"}.get(dimension, f"{dimension}-tuples")
+
+
 def span(first: int, last: int, open_ended: bool = False) -> str:
     if open_ended:
         return f"{first:,} or more"

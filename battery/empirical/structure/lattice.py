@@ -14,6 +14,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from battery.empirical.accumulators.prefix import Prefix
+from battery.empirical.accumulators.tally import tuples_of
 from battery.empirical.structure.dual_search import as_fractions, find_dual_vector
 from battery.empirical.structure.formulas import centred, modulus_text, sum_text
 from battery.engine.views import bit_width
@@ -127,7 +128,7 @@ def _report(worst: _Candidate, modulus: int, origin: int) -> tuple[str, dict[str
     middle = first + offsets[len(offsets) // 2]
     constant = centred(middle + origin * sum(vector), modulus)
     planes = max(1, sum(map(abs, vector)) - (exact and constant == 0))
-    tuples = {1: "values", 2: "pairs", 3: "triples"}.get(len(vector), f"{len(vector)}-tuples")
+    tuples = tuples_of(len(vector))
     where = f"lie {'on' if exact else 'near'} {planes:,} {'line' if len(vector) == 2 else 'plane'}{'s' * (planes > 1)}"
     law = ""
     if sum(map(bool, vector)) <= _LONGEST_FORMULA:
