@@ -59,9 +59,14 @@ def dispatch(
             future.add_done_callback(lambda done: finished.put((order, done, afar)))
 
         share = threads if one_by_one else max(1, threads // max(1, sum(not job.sampler for job in jobs)))
+        samplers_done = threading.Event()
+        stack.callback(samplers_done.set)
+        if threads > 1 and not remote and any(job.sampler for job in jobs):
+            pool.submit(samplers_done.wait)  # their thread counts as one of `threads`, which bounds the memory
         for job in jobs:
             order = Order(job, share, checkpoints.get(job), os.getcwd())
             start(order, afar=remote is not None and job.travels)
+        in_turn.submit(samplers_done.set)
         left = len(jobs)
         while left:
             try:

@@ -89,7 +89,8 @@ class Sampler:
     def _make(self, rng: np.random.Generator, size: int) -> Any:
         if self._bound is None or self._bound[0] is not rng:
             convention, form = self._ways[0]
-            source = (lambda: self._own[form]) if form in self._own else in_form(rng, form)
+            own = self._own
+            source = (lambda: own[form]) if form in own else in_form(rng, form)
             self._bound = rng, self._bind(convention, source)
         return self._bound[1](size)
 
@@ -115,29 +116,33 @@ class Sampler:
         return not self._shape or values.ndim > 1 or values.dtype.kind == "c"
 
     def _bind(self, convention: Convention, source: Callable[[], Any]) -> Callable[[int], Any]:
+        """The result does not refer to `self`, which keeps it: in a cycle, the subject's arrays would be freed late."""
+        function, batch_shape = self._function, self._batch_shape
+
         def once(size: Any = None) -> Any:
             positional, named = convention.arguments(source(), size)
-            return self._function(*positional, **named)
+            return function(*positional, **named)
 
         def at_once(size: int) -> Any:
-            returned = once((size, *self._batch_shape) if self._batch_shape else size)
+            returned = once((size, *batch_shape) if batch_shape else size)
             return list(itertools.islice(returned, size + 1)) if isinstance(returned, Iterator) else returned
 
         if convention.size is not None:
             return at_once
-        draws = self._one_by_one(once, convention.source is None)
+        draws = _one_by_one(function if convention.source is None else once, self._shape == ())
         return lambda size: list(itertools.islice(draws, size))
 
-    def _one_by_one(self, once: Callable[[], Any], bare: bool) -> Iterator[Any]:
-        first = once()
-        calls = itertools.starmap(self._function if bare else once, itertools.repeat(()))
-        for item in first if isinstance(first, Iterator) else itertools.chain([first], calls):
-            if not isinstance(item, np.ndarray | list):
-                yield item
-            elif self._shape == () and np.ndim(item) == 1 and len(item):
-                yield from item
-            else:
-                yield item.copy()  # it may be shuffled in place again
+
+def _one_by_one(once: Callable[[], Any], are_numbers: bool) -> Iterator[Any]:
+    first = once()
+    calls = itertools.starmap(once, itertools.repeat(()))
+    for item in first if isinstance(first, Iterator) else itertools.chain([first], calls):
+        if not isinstance(item, np.ndarray | list):
+            yield item
+        elif are_numbers and np.ndim(item) == 1 and len(item):
+            yield from item
+        else:
+            yield item.copy()  # it may be shuffled in place again
 
 
 def _forms(convention: Convention, chosen: Form | None, reach: bool) -> list[Form]:

@@ -1,6 +1,7 @@
 import os
 import shlex
 import sys
+import time
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +10,7 @@ from typer.testing import CliRunner
 
 import battery
 from battery import InputError
-from battery.campaign import comparing
+from battery.campaign import comparing, workers
 from battery.cli.main import build_app
 from generators import registry
 from generators.samplers import catalogue
@@ -164,3 +165,18 @@ def test_an_unreadable_file_costs_only_its_own_run(compare, notices):
     for run, notice, cause in zip(runs, notices, ["is empty", "is a folder", "SyntaxError"], strict=False):
         assert cause in run.findings[0]
         assert cause in notice
+
+
+def test_no_more_runs_are_under_way_than_there_are_threads(monkeypatch):
+    under_way, most = set(), []
+
+    def perform(order, halt):
+        under_way.add(order.job)
+        time.sleep(0.01)
+        most.append(len(under_way))
+        under_way.remove(order.job)
+        return order.job.error_run("Not run.").to_dict()
+
+    monkeypatch.setattr(workers, "perform_safely", perform)
+    assert any(run.subject == "sampler" for run in battery.compare(threads=2).runs)
+    assert max(most) == 2

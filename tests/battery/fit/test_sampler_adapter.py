@@ -1,5 +1,6 @@
 """Every ordinary way of calling a sampler, and drawing until a time is up."""
 
+import gc
 import random
 
 import numpy as np
@@ -7,6 +8,7 @@ import pytest
 from scipy import stats
 
 from battery import InputError, check_sampler
+from battery.fit.tally import Tally
 
 
 def endless(rng):
@@ -87,3 +89,15 @@ def test_max_time_draws_until_the_clock_says_stop(monkeypatch):
     assert (run.verdict, run.stopped) == ("pass", "time limit")
     assert 2e6 < run.values <= 2.5e6
     assert check_sampler(draw, stats.uniform(), 900, max_time=2).values == 900
+
+
+@pytest.mark.parametrize("draw", [lambda rng, size: rng.random(size), lambda rng: rng.random()])
+def test_the_draws_are_freed_without_waiting_for_the_collector(draw):
+    gc.collect()
+    gc.disable()
+    try:
+        before = sum(type(each) is Tally for each in gc.get_objects())
+        check_sampler(draw, stats.uniform(), 2000)
+        assert sum(type(each) is Tally for each in gc.get_objects()) == before
+    finally:
+        gc.enable()
