@@ -32,6 +32,7 @@ RANGES = {
 }
 LEVELS = (0.5, 0.1, 1e-2, 1e-3, 1e-4)
 DEEP_ROWS = "the rows of deep"  # those that `standard` lacks, all starting at once
+THIN_SAMPLES = "near-repeats,scattered-parity"  # they keep few of the values, so only long streams reach them
 # Suite, values in a stream (None for the suite's own limit) and streams.
 PLAN = (
     ("quick", 100, 1100),
@@ -42,6 +43,8 @@ PLAN = (
     ("standard", None, 22),
     (DEEP_ROWS, 2**20, 22),
     (DEEP_ROWS, 2**26, 3),
+    (THIN_SAMPLES, 2**22, 1650),
+    (THIN_SAMPLES, 2**26, 110),
 )
 BIT_GENERATORS = (np.random.PCG64, np.random.SFC64, np.random.PCG64DXSM, np.random.Philox)
 ALARM = 1e-4  # the chance that this script complains of perfect p-values
@@ -99,6 +102,8 @@ class Collected:
 
 
 def suite_of(name: str) -> Suite:
+    if name == THIN_SAMPLES:
+        return find_suite("standard", name)
     if name != DEEP_ROWS:
         return find_suite(name)
     return Suite(name, tuple(replace(row, share=Share()) for row in DEEP[len(STANDARD) :]))
@@ -120,7 +125,7 @@ def collect(listed: list[Case], answers: Iterable[tuple[str, list[tuple[str, str
     collected = Collected()
     for case, (verdict, tested) in zip(listed, answers, strict=True):
         length = f"{case.values:,} values" if case.values else f"all of `{case.suite}`"
-        length += f", {DEEP_ROWS}" * (case.suite == DEEP_ROWS)
+        length += f", {case.suite.replace(',', ' and ')}" * (case.suite in (DEEP_ROWS, THIN_SAMPLES))
         collected.verdicts[f"{length}: {verdict}"] += 1
         for family, test, p_value in tested:
             collected.p_values[family, test, case.range_name, length].append(p_value)
