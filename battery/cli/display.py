@@ -1,22 +1,17 @@
-"""A run in the terminal: progress while it lasts, then its table, findings and verdict."""
+"""A finished run in the terminal: its table, findings and verdict."""
 
-import contextlib
 import math
 import sys
-from collections.abc import Callable, Iterator
 from typing import TextIO
 
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from battery.cli.entropy_tables import estimates_table, tests_table
-from battery.engine.machine import available_cores
+from battery.cli import entropy_display
 from battery.entropy.resemblance import POINTER
 from battery.quantities import format_bytes
-from generators.compiled import Kernel, compile_listeners
 from reports.record import Result, Run
-from reports.summary import entropy
 from reports.summary.meanings import statistic_label
 from reports.summary.numbers import counted
 from reports.text import printable
@@ -41,42 +36,6 @@ def console_for(out: TextIO | None = None) -> Console:
     )
 
 
-@contextlib.contextmanager
-def progress_bar(label: str = "Testing", in_bytes: bool = True) -> Iterator[Callable[[int, int | None], None] | None]:
-    """A function to call with the amount done and the total, or None where standard error is no terminal."""
-    compile_listeners[:] = [_announce_compiling]
-    Kernel.assisted = available_cores() > 1
-    if not sys.stderr.isatty():
-        yield None
-        return
-    from rich import progress
-
-    amount = format_bytes if in_bytes else str
-    label_column, amount_column = (
-        progress.TextColumn(text, markup=False) for text in ("{task.description}", "{task.fields[amount]}")
-    )
-    columns = label_column, progress.BarColumn(), amount_column
-    with progress.Progress(
-        *columns, progress.TimeElapsedColumn(), console=console_for(sys.stderr), transient=True, redirect_stdout=False
-    ) as bar:
-        task = bar.add_task(printable(label), total=None, amount="")
-
-        def update(done: int, total: int | None) -> None:
-            bar.update(
-                task, completed=done, total=total, amount=amount(done) + (f" of {amount(total)}" if total else "")
-            )
-
-        yield update
-
-
-def announce_law(finding: str) -> None:
-    print(f"Found: {printable(finding)}\nGoing on, to see whether it does harm.", file=sys.stderr)
-
-
-def _announce_compiling() -> None:
-    print("Compiling and keeping what this run needs. `rng-battery compile` does all at once.", file=sys.stderr)
-
-
 def show_run(run: Run, out: TextIO | None = None, verbose: bool = False) -> None:
     console = console_for(out)
 
@@ -85,9 +44,7 @@ def show_run(run: Run, out: TextIO | None = None, verbose: bool = False) -> None
 
     say(_heading(run), "bold")
     if run.entropy and run.results:
-        console.print(estimates_table(run, verbose))
-        if entropy.tests_of(run):
-            console.print("", tests_table(run, verbose, STYLES))
+        entropy_display.show_tables(console, run, verbose, STYLES)
     elif run.results:
         console.print(_every_result(run) if verbose else _by_family(run))
     if verbose and any(map(statistic_label, run.results)):
@@ -109,8 +66,8 @@ def show_run(run: Run, out: TextIO | None = None, verbose: bool = False) -> None
             say(f"    (and {counted(len(hidden), 'more symptom')} with --verbose)", "dim")
     if len(shown) < len(run.findings):
         say(f"  (and {len(run.findings) - len(shown)} more with --verbose)", "dim")
-    for sentence in ["", "What to do with the figure:", *entropy.advice(run)] if entropy.advice(run) else []:
-        say(f"- {sentence}" if sentence.endswith(".") else sentence)
+    for line in entropy_display.advice_lines(run):
+        say(line)
     if POINTER in run.notes:
         say(POINTER)
     suspects = [result for result in run.results if result.status == "suspect"]
@@ -120,8 +77,8 @@ def show_run(run: Run, out: TextIO | None = None, verbose: bool = False) -> None
             f"Suspect, but short of alpha = {run.alpha:g} over all tests; more data would settle it. {worst.finding}",
             "yellow",
         )
-    if run.entropy.get("min_entropy") is not None:
-        say(f"Min-entropy: {entropy.figure(run.entropy['min_entropy'])} bits for each sample", "bold")
+    if figure := entropy_display.figure_line(run):
+        say(figure, "bold")
     say(f"Verdict: {run.verdict}", STYLES.get(run.verdict, ""))
 
 

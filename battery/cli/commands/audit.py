@@ -78,8 +78,9 @@ def command(
     Exits with 0 for pass, 1 for fail or linear, 2 for bad usage or input, and 3 for too little data.
     """
     from battery.auditing import audit
-    from battery.cli.display import announce_law, exit_code, progress_bar
+    from battery.cli.display import exit_code
     from battery.cli.outputs import Outputs, tell
+    from battery.cli.progress import announce_law, at_work
 
     outputs = Outputs(json, html, csv)
     outputs.check(source)
@@ -98,7 +99,7 @@ def command(
         "init": init,
         "notify": tell,
     }
-    with progress_bar() as progress, _explaining_interrupts():
+    with at_work() as progress, _explaining_interrupts():
         if scheduler:
             run = _on_cluster(source, suite, scheduler, choices)
         else:

@@ -54,11 +54,11 @@ def command(
     """
     from battery.campaign.comparing import compare
     from battery.cli.comparison import check_summaries, deliver_comparison, gate_exit_code
-    from battery.cli.display import progress_bar
     from battery.cli.outputs import tell
+    from battery.cli.progress import at_work
 
     check_summaries(markdown, junit, sources or [], out)
-    with progress_bar("Runs", in_bytes=False) as progress:
+    with at_work("Runs", in_bytes=False) as progress:
         record = compare(
             sources or None,
             suite,

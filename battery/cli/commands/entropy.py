@@ -45,14 +45,15 @@ def command(
 
     Exits with 0 for a figure, 1 for no entropy or a failed test, 2 for bad usage or input, and 3 for too little data.
     """
-    from battery.cli.display import exit_code, progress_bar
+    from battery.cli.display import exit_code
     from battery.cli.outputs import Outputs
+    from battery.cli.progress import at_work
     from battery.entropy.assessment import assess_entropy
 
     outputs = Outputs(json, html, csv)
     outputs.check(file)
     read_options = {name: value for name, value in vars(reading).items() if name not in ("bits", "grid")}
-    with progress_bar("Assessing", in_bytes=False) as progress:
+    with at_work("Assessing", in_bytes=False) as progress:
         run = assess_entropy(
             file,
             width,

@@ -34,13 +34,14 @@ def command(
     It is fed counters in every rotation, reversed and complemented, and its avalanche and bit independence are
     measured. Exits with 0 for pass, 1 for fail, and 2 for bad usage or a crash.
     """
-    from battery.cli.display import exit_code, progress_bar
+    from battery.cli.display import exit_code
     from battery.cli.outputs import Outputs
+    from battery.cli.progress import at_work
     from battery.mixers.assessment import check_mixer
 
     outputs = Outputs(json, html, csv)
     outputs.check(function, function.rpartition(":")[0])
-    with progress_bar("Checks", in_bytes=False) as progress:
+    with at_work("Checks", in_bytes=False) as progress:
         run = check_mixer(
             function,
             bits,

@@ -31,7 +31,7 @@ def command(
 
     Exits with 0 once the report is written, whatever the verdicts.
     """
-    from battery.cli.display import progress_bar
+    from battery.cli.progress import at_work
     from battery.fit.randomness import make_driver
     from battery.fit.registered import check_registered, chosen_samplers
     from battery.verdicts import DEFAULT_SEED, check_alpha
@@ -44,7 +44,7 @@ def command(
         make_driver(spec, DEFAULT_SEED if seed is None else seed)
     make_folder(out)
     rows: list[list[Run]] = []
-    with progress_bar("Checking samplers", in_bytes=False) as progress:
+    with at_work("Checking samplers", in_bytes=False) as progress:
         for name in samplers:
             if progress:
                 progress(len(rows), len(samplers))

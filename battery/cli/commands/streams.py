@@ -46,13 +46,14 @@ def command(
 
     Exits with 0 for pass, 1 for fail or linear, 2 for bad usage or input, and 3 for too little data.
     """
-    from battery.cli.display import exit_code, progress_bar
+    from battery.cli.display import exit_code
     from battery.cli.outputs import Outputs
+    from battery.cli.progress import at_work
     from battery.streams.independence import check_streams
 
     outputs = Outputs(json, html, csv)
     outputs.check(*sources or ())
-    with progress_bar() as progress:
+    with at_work() as progress:
         run = check_streams(
             (sources if len(sources) > 1 else sources[0]) if sources else None,
             method,

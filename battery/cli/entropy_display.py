@@ -1,5 +1,6 @@
 """An assessment of entropy in the terminal."""
 
+from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
@@ -9,7 +10,23 @@ from reports.summary.entries import by_family
 from reports.summary.numbers import number
 
 
-def estimates_table(run: Run, verbose: bool) -> Table:
+def show_tables(console: Console, run: Run, verbose: bool, styles: dict[str, str]) -> None:
+    console.print(_estimates_table(run, verbose))
+    if entropy.tests_of(run):
+        console.print("", _tests_table(run, verbose, styles))
+
+
+def advice_lines(run: Run) -> list[str]:
+    items = [f"- {sentence}" if sentence.endswith(".") else sentence for sentence in entropy.advice(run)]
+    return ["", "What to do with the figure:", *items] if items else []
+
+
+def figure_line(run: Run) -> str:
+    bits = run.entropy.get("min_entropy")
+    return "" if bits is None else f"Min-entropy: {entropy.figure(bits)} bits for each sample"
+
+
+def _estimates_table(run: Run, verbose: bool) -> Table:
     rows, lowest = entropy.estimate_rows(run), entropy.lowest_estimate(run)
     columns = 2 if any(bits for _, _, bits in rows) else 1
     table = Table("estimator", "looks for", box=None, pad_edge=False)
@@ -28,7 +45,7 @@ def estimates_table(run: Run, verbose: bool) -> Table:
     return table
 
 
-def tests_table(run: Run, verbose: bool, styles: dict[str, str]) -> Table:
+def _tests_table(run: Run, verbose: bool, styles: dict[str, str]) -> Table:
     """The permutation tests that do not fail share a row."""
     table = Table(box=None, pad_edge=False)
     for header in ("test", "statistic", "held against", "status"):
