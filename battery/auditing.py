@@ -15,8 +15,7 @@ from battery.engine.state import Position, RunState
 from battery.engine.views import Block
 from battery.entropy.resemblance import POINTER, looks_like_noise
 from battery.errors import InputError
-from battery.explaining.causes import Explanation, explain, explain_if_uneven
-from battery.explaining.sample import Sample
+from battery.explaining.explanation import Explanation
 from battery.quantities import format_bytes, parse_bytes
 from battery.ranges import bit_width, is_power_of_two, uniform_bits
 from battery.sources.native_options import check_native_options, with_native_options
@@ -166,6 +165,9 @@ def audit_stream(
 def _explained(judgement: Judgement, state: RunState, stream: Stream, suite: Suite, alpha: float) -> Explanation:
     if not judgement.findings or not stream.suite_applies:
         return Explanation(judgement)
+    from battery.explaining.causes import explain, explain_if_uneven
+    from battery.explaining.sample import Sample
+
     values = state.evidence.opening(state.position.values)
     sample = Sample(values, stream.size, stream.low, len(values) == state.position.values, "grid" in stream.info)
     rows = {outcome.test: lane.row for lane in state.lanes for outcome in lane.outcomes}

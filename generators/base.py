@@ -72,7 +72,7 @@ class Generator(ABC):
         surplus = surplus_bits(span)
         return np.minimum((offsets >> np.uint64(surplus)) / (span / 2**surplus), BELOW_ONE)
 
-    def as_numpy(self) -> np.random.Generator:
+    def as_numpy(self) -> "np.random.Generator":
         """A NumPy generator driven by this one. It reads ahead, so draw from one or the other afterwards."""
         from generators.bridge import BridgedBitGenerator
 

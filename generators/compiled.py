@@ -39,6 +39,7 @@ class Kernel(Compilable):
         self.patience = 0
         self._ready: dict[tuple[Any, ...], Callable[..., Any]] = {}  # by the kinds of the arguments
         self._given: dict[tuple[Any, ...], int] = {}
+        self._uncached: set[tuple[Any, ...]] = set()
         self._built: dict[bool, Any] = {}
         self._preparing = threading.Lock()
 
@@ -51,10 +52,10 @@ class Kernel(Compilable):
 
     def _choose(self, kinds: tuple[Any, ...], arguments: tuple[Any, ...]) -> Callable[..., Any]:
         if self.stand_in and self.patient:
-            before = self._given.get(kinds, 0)
-            given = self._given[kinds] = before + arguments[0].size
+            given = self._given[kinds] = self._given.get(kinds, 0) + arguments[0].size
             if given <= self.patience:
-                cached = before <= _WORTH_LOADING < given and self.compiled_for(kinds, only_if_cached=True)
+                worth_loading = given > min(_WORTH_LOADING, self.patience // 2) or direct.has_loaded()
+                cached = worth_loading and kinds not in self._uncached and self.compiled_for(kinds, only_if_cached=True)
                 return cached or self.stand_in
         return self.compiled_for(kinds)
 
@@ -64,6 +65,7 @@ class Kernel(Compilable):
                 signature = direct.signature_of(kinds) if self._may_be_direct(len(kinds)) else None
                 payload = direct.UNFIT if signature is None else self.store.read(signature)
                 if only_if_cached and payload in (None, direct.UNFIT):
+                    self._uncached.add(kinds)
                     return None
                 if signature is not None and payload is None:
                     _tell_listeners()
@@ -136,7 +138,8 @@ def kernel(function: Callable[..., Any]) -> Kernel:
 def kernel_after(items: int, stand_in: Callable[..., Any]) -> Callable[[Callable[..., Any]], Kernel]:
     """A kernel that is not worth compiling until its first argument has held so many items in all.
 
-    Until then `stand_in` gives exactly the same results with NumPy, unless there are many items and the code is cached.
+    Until then `stand_in` gives exactly the same results with NumPy. Cached code takes over sooner: once there are
+    many items, or another kernel has paid for the loader.
     """
 
     def decorate(function: Callable[..., Any]) -> Kernel:

@@ -45,6 +45,15 @@ class Lane:
             return False
         return offset < share.start + share.head or (self._one_in > 0 and (index + self._turn) % self._one_in == 0)
 
+    def rests_until(self, index: int, offset: int, block_bytes: int) -> float:
+        """How far, at least, the stream goes before it takes another block, from this one on. Blocks never shrink."""
+        share = self.row.share
+        if self.done_at is None and offset < share.start + share.head:
+            return max(offset, share.start)
+        if self.done_at is not None or not self._one_in:
+            return math.inf
+        return offset + -(index + self._turn) % self._one_in * block_bytes
+
     def feed(self, block: Block, end: int) -> None:
         if self.done_at is not None:
             return

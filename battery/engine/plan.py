@@ -36,7 +36,7 @@ class QuotesValues:
 
 
 class Test(Protocol):
-    """A frozen dataclass of parameters. The first paragraph of its module's docstring says what flaw it finds."""
+    """Just parameters, which never change. The first paragraph of its module's docstring says what flaw it finds."""
 
     family: ClassVar[str]
     kind: ClassVar[Kind]

@@ -36,6 +36,10 @@ class Scheduler:
         for worker in self._workers:
             worker.start()
 
+    @property
+    def has_workers(self) -> bool:
+        return bool(self._workers)
+
     def submit(self, jobs: Iterable[tuple[Hashable, Callable[[], None]]], background: bool = False) -> None:
         """A `background` submission holds up only a wait for everything."""
         listed = list(jobs)

@@ -1,6 +1,7 @@
 """One pass over a stream: read a block, hand it to every test that wants it, and judge at checkpoints."""
 
 import contextlib
+import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -73,9 +74,10 @@ class _Pass:
         self.scheduler, self.stop = scheduler, stop
         self.limit = settings.max_bytes or suite.max_bytes
         self.width = stream.dtype.itemsize
-        self.buffers = [np.empty(LARGEST_BLOCK_VALUES, stream.dtype) for _ in range(BLOCKS_IN_FLIGHT)]
+        in_flight = BLOCKS_IN_FLIGHT if scheduler.has_workers else 1
+        self.buffers = [np.empty(LARGEST_BLOCK_VALUES, stream.dtype) for _ in range(in_flight)]
         self.recent: list[Position] = []
-        self.full: set[Lane] = set()
+        self.unjudged: dict[Lane, None] = {}  # as an ordered set
         self.began = stop.start()
         self.backlog = BACKLOG_VALUES
         self.earlier_seconds = state.seconds
@@ -94,10 +96,10 @@ class _Pass:
         wanted = min(max(before.bytes, FIRST_BLOCK_BYTES) // self.width, LARGEST_BLOCK_VALUES)
         if self.limit:
             wanted = min(wanted, self.limit // self.width - before.values)
-        self.scheduler.wait(leaving=BLOCKS_IN_FLIGHT - 1)
+        self.scheduler.wait(leaving=len(self.buffers) - 1)
         if self._all_done():
             return "every test had enough"
-        buffer = self.buffers[before.blocks % BLOCKS_IN_FLIGHT][:wanted]
+        buffer = self.buffers[before.blocks % len(self.buffers)][:wanted]
         began = time.thread_time()
         count = self.stream.fill(buffer) if wanted else 0
         if before.blocks:  # the first may include compiling
@@ -120,10 +122,13 @@ class _Pass:
             expect_much_work()
         takers = [lane for lane in state.lanes if lane.wants(before.blocks, before.bytes)]
         self.scheduler.submit((lane, partial(lane.feed, block, end)) for lane in takers)
-        # A search that has all its data can work while the stream goes on, and not keep a checkpoint waiting.
-        if full := [lane for lane in state.lanes if lane.done_at is not None and lane not in self.full]:
-            self.full.update(full)
-            self.scheduler.submit(((lane, lane.evaluate) for lane in full), background=True)
+        # A test with all its data for the next look can be judged meanwhile, and not keep that look waiting.
+        look = self._next_look(before.bytes)
+        self.unjudged.update(dict.fromkeys(takers))
+        ready = [lane for lane in self.unjudged if lane.rests_until(before.blocks + 1, end, values.nbytes) >= look]
+        for lane in ready:
+            del self.unjudged[lane]
+        self.scheduler.submit(((lane, lane.evaluate) for lane in ready), background=True)
         state.evidence.feed(values)
         state.position = before.after(values)
         self.recent = [*self.recent[-BLOCKS_IN_FLIGHT:], state.position]
@@ -140,14 +145,18 @@ class _Pass:
             self.state.position = next((each for each in self.recent if each.bytes == needed), self.state.position)
             self.state.stopped = "every test had enough"
 
-    def _checkpoint(self) -> str:
+    def _next_look(self, length: int) -> float:
         """A doubling run is judged at each doubling. Others are judged at their stages, and sketched once early on."""
+        lengths = [stage.bytes for stage in self.suite.stages]
+        if self.suite.doubling:
+            lengths.append(max(FIRST_LOOK_BYTES, 1 << length.bit_length()))
+        elif self.suite.max_bytes is not None:
+            lengths.append(FIRST_LOOK_BYTES)
+        return min((each for each in lengths if each > length), default=math.inf)
+
+    def _checkpoint(self) -> str:
         length, stages = self.state.position.bytes, [stage.bytes for stage in self.suite.stages]
-        steps, rest = divmod(length, FIRST_LOOK_BYTES)
-        if rest or steps.bit_count() != 1:
-            return ""
-        sketched = self.suite.max_bytes is not None and steps == 1
-        if not (self.suite.doubling or sketched or length in stages):
+        if length != self._next_look(length - 1):
             return ""
         self.scheduler.wait()
         if self._all_done():

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 
 from battery.engine.plan import Row
 from battery.explaining.controls import Controls
+from battery.explaining.explanation import Explanation
 from battery.explaining.order import dependence_in, excess_repeats
 from battery.explaining.sample import Claim, Sample
 from battery.explaining.shape import Shape, hidden_shape_of, shape_of
@@ -20,14 +20,6 @@ from reports.record import Result
 _MOST_PATTERNS = 3
 _FOLLOWS = "How often each value occurs may be enough to make this test reject: it shows nothing about their order."
 _CLAIMS_OF_ORDER = ("law", "lag", "lags", "vector", "period", "distance")
-
-
-@dataclass
-class Explanation:
-    judgement: Judgement
-    symptoms: dict[str, list[str]] = field(default_factory=dict)  # by the finding that they go with
-    figures: dict[str, Any] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True, eq=False)

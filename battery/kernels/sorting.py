@@ -7,7 +7,8 @@ import numpy as np
 
 from generators.compiled import kernel_after
 
-_DIGIT_BITS = 9
+_DIGIT_BITS = 11
+_CELLS_FOR_A_KEY = 8
 _SCRAMBLE = np.uint64(0x9E3779B97F4A7C15)
 
 
@@ -23,9 +24,43 @@ def sort_rows(keys: np.ndarray, bits: int = 64) -> None:
 def count_repeats(keys: np.ndarray) -> np.ndarray:
     """Along the last axis, the number of keys less the number of different ones. Overwrites the keys."""
     keys *= _SCRAMBLE  # one to one, and spreads small keys evenly
+    if keys.size:
+        rows = keys.reshape(-1, keys.shape[-1])
+        bits = max(6, (_CELLS_FOR_A_KEY * rows.shape[1] - 1).bit_length())
+        suspects = _move_suspects_first(rows, np.empty(2 << bits - 6, np.uint64), np.uint64(64 - bits))
+        keys = np.ascontiguousarray(rows[:, :suspects]).reshape(*keys.shape[:-1], suspects)
     sort_rows(keys)
     equal = keys[..., 1:] == keys[..., :-1]
     return equal.view(np.uint8).sum(axis=-1, dtype=np.uint32)
+
+
+def _suspect_all(rows: np.ndarray, seen: np.ndarray, shift: np.uint64) -> int:
+    return rows.shape[1]
+
+
+@kernel_after(2**25, _suspect_all)
+def _move_suspects_first(rows: np.ndarray, seen: np.ndarray, shift: np.uint64) -> int:
+    """Only keys that share their top bits with another can repeat. Returns the most of them in any row.
+
+    `seen` has two words for every 64 cells: those that were hit, and those that were hit again.
+    """
+    one, most = np.uint64(1), np.uint64(0)
+    for row in range(len(rows)):
+        keys, kept = rows[row], np.uint64(0)
+        for i in range(len(seen)):
+            seen[i] = 0
+        for i in range(len(keys)):
+            cell = keys[i] >> shift
+            word, bit = cell >> np.uint64(6) << one, one << (cell & np.uint64(63))
+            seen[word + one] |= seen[word] & bit
+            seen[word] |= bit
+        for i in range(len(keys)):
+            cell = keys[i] >> shift
+            if seen[cell >> np.uint64(6) << one | one] >> (cell & np.uint64(63)) & one:
+                keys[i], keys[kept] = keys[kept], keys[i]
+                kept += one
+        most = max(most, kept)
+    return int(np.int64(most))
 
 
 def _sort_plainly(rows: np.ndarray, scratch: np.ndarray, places: np.ndarray, unsorted: int, bits: int) -> None:

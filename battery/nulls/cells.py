@@ -108,7 +108,7 @@ def _pool(expected: np.ndarray, least: float) -> np.ndarray:
     if expected.min() >= least:
         return np.arange(len(expected))
     running = np.concatenate([[0.0], np.cumsum(expected)])
-    ends = np.searchsorted(running, running + least).tolist()
+    ends = np.searchsorted(running, running + least).data
     starts, start = [], 0
     while ends[start] <= len(expected):
         starts.append(start)

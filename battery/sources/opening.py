@@ -7,9 +7,7 @@ from battery.sources.locating import locate
 from battery.sources.numbers import Numbers
 from battery.sources.options import DETECT, ReadOptions
 from battery.sources.raw import RawStream
-from battery.sources.scales.stream import HEAD, ScaledStream
 from battery.sources.stream import Stream
-from battery.sources.tally import TallyStream, check_for_counts
 from battery.sources.words import Words, joined_bytes
 
 
@@ -29,7 +27,7 @@ def open_stream(
                 stream = RawStream(located.channel, located.word, options)
             else:
                 numbers = located.numbers() if isinstance(located, Words) else located
-                stream = _stream_of(numbers, options, look_ahead or HEAD)
+                stream = _stream_of(numbers, options, look_ahead)
         except BaseException:
             (located.channel if isinstance(located, Words) else located).close()
             raise
@@ -38,8 +36,12 @@ def open_stream(
     return stream
 
 
-def _stream_of(numbers: Numbers, options: ReadOptions, look_ahead: int) -> Stream:
+def _stream_of(numbers: Numbers, options: ReadOptions, look_ahead: int | None) -> Stream:
     """By what the numbers stand for: counts, the balls of a lottery, or independent values."""
+    from battery.sources.scales.stream import HEAD, ScaledStream
+    from battery.sources.tally import TallyStream, check_for_counts
+
+    look_ahead = look_ahead or HEAD
     if numbers.doubt:
         raise InputError(numbers.doubt)
     numbers.tally = numbers.likely_tally or numbers.tally

@@ -81,6 +81,10 @@ def load(payload: bytes, signature: tuple[Argument, ...], name: str) -> Callable
     return call
 
 
+def has_loaded() -> bool:
+    return bool(_target.cache_info().currsize)
+
+
 def _passed_as(dtype: str) -> Any:
     return ctypes.c_double if dtype.startswith("float") else ctypes.c_int64
 

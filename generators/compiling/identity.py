@@ -128,8 +128,17 @@ def _codes(code: types.CodeType) -> list[types.CodeType]:
 
 @functools.cache
 def _operands(code: types.CodeType, operation: str) -> set[str]:
-    steps = (step for each in _codes(code) for step in dis.get_instructions(each))
-    return {step.argval for step in steps if step.opname == operation}
+    """The names that an operation takes. `dis.get_instructions` would cost more than loading the kernel."""
+    names, wanted = set(), dis.opmap[operation]
+    flag_bits = int(operation == "LOAD_GLOBAL")
+    for each in _codes(code):
+        argument = 0
+        for opcode, low_byte in zip(each.co_code[::2], each.co_code[1::2], strict=True):
+            argument |= low_byte
+            if opcode == wanted:
+                names.add(each.co_names[argument >> flag_bits])
+            argument = argument << 8 if opcode == dis.EXTENDED_ARG else 0
+    return names
 
 
 def _is_library(module: str) -> bool:

@@ -15,7 +15,9 @@ from generators import compiled
 def test_a_stand_in_serves_until_its_kernel_has_earned_its_place(monkeypatch):
     monkeypatch.setattr(compiled.Kernel, "patient", True)
     made = compiled.kernel_after(10, lambda values: "stand-in")(lambda values: None)
-    monkeypatch.setattr(made, "compiled_for", lambda kinds: lambda values: "compiled")
+    monkeypatch.setattr(
+        made, "compiled_for", lambda kinds, only_if_cached=False: None if only_if_cached else lambda values: "compiled"
+    )
     assert [made(np.zeros(4)) for _ in range(3)] == ["stand-in", "stand-in", "compiled"]
     assert made(np.zeros(4, np.uint8)) == "stand-in"
     compiled.expect_much_work()
@@ -55,3 +57,12 @@ def test_a_hundred_dice_need_neither_numba_nor_scipy(tmp_path, faces):
     code = f"import battery, sys; battery.audit({str(path)!r}); print(*sys.modules)"
     modules = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"numba", "scipy.stats", "pandas"} & set(modules)
+
+
+def test_cached_code_takes_over_once_the_loader_has_been_paid_for(monkeypatch):
+    monkeypatch.setattr(compiled.Kernel, "patient", True)
+    made = compiled.kernel_after(100, lambda values: "stand-in")(lambda values: None)
+    monkeypatch.setattr(made, "compiled_for", lambda kinds, only_if_cached: lambda values: "cached")
+    for loaded, form in ((False, "stand-in"), (True, "cached")):
+        monkeypatch.setattr(compiled.direct, "has_loaded", lambda loaded=loaded: loaded)
+        assert made(np.zeros(4)) == form

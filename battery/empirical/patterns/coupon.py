@@ -5,7 +5,6 @@ law; chi-square with Williams' correction. For 2 to 64 digits, from about 30 set
 Reference: Knuth, The Art of Computer Programming 2, section 3.3.2 E.
 """
 
-from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
@@ -16,7 +15,6 @@ from battery.outcome import Kind
 from generators.compiled import kernel_after
 
 
-@dataclass(frozen=True)
 class CouponCollector:
     family: ClassVar[str] = "coupon-collector"
     kind: ClassVar[Kind] = "distribution"

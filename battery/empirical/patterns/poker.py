@@ -5,7 +5,6 @@ chi-square with Williams' correction. For 2 to 64 digits, from about 30 hands.
 Reference: Knuth, The Art of Computer Programming 2, section 3.3.2 D.
 """
 
-from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
@@ -15,7 +14,6 @@ from battery.nulls.occupancy import distinct_chances
 from battery.outcome import Kind
 
 
-@dataclass(frozen=True)
 class Poker:
     family: ClassVar[str] = "poker"
     kind: ClassVar[Kind] = "distribution"

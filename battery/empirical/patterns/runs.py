@@ -7,7 +7,6 @@ Reference: Knuth, The Art of Computer Programming 2, section 3.3.2 G and exercis
 """
 
 import math
-from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
@@ -22,7 +21,6 @@ _LEAST = 16
 _LONGEST = 14
 
 
-@dataclass(frozen=True)
 class RunsAboutMiddle:
     family: ClassVar[str] = "runs"
     kind: ClassVar[Kind] = "distribution"
@@ -31,7 +29,6 @@ class RunsAboutMiddle:
         return _Crossings(size)
 
 
-@dataclass(frozen=True)
 class RunsUp:
     family: ClassVar[str] = "runs"
     kind: ClassVar[Kind] = "distribution"

@@ -6,7 +6,6 @@ Reference: the repetition count test of NIST SP 800-90B, section 4.4.1.
 """
 
 import math
-from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
@@ -18,7 +17,6 @@ from battery.outcome import Insight, Kind, Outcome, too_short
 _LEAST = 16
 
 
-@dataclass(frozen=True)
 class Streak:
     family: ClassVar[str] = "streak"
     kind: ClassVar[Kind] = "distribution"

@@ -7,7 +7,7 @@ differences are martingales; chi-square with Williams' correction. From 2^20 wor
 Reference: Knuth's gap test, for all words at once as in Doty-Humphrey's PractRand.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import ClassVar
 
 import numpy as np
@@ -28,7 +28,6 @@ _LEAST = 2**20
 _STRETCH = 2048
 
 
-@dataclass(frozen=True)
 class WordGap:
     family: ClassVar[str] = "word-gap"
     kind: ClassVar[Kind] = "distribution"
@@ -60,8 +59,8 @@ class _Ages:
 
     def _expected(self) -> np.ndarray:
         widths = np.diff(_STARTS)
-        ages = np.minimum(np.uint32((self.n - 1) % 2**32) - self.last_seen, _LONGEST)
-        ended = self.counts[1:] + np.bincount(np.searchsorted(_STARTS, ages, "right"), minlength=len(self.counts))[1:]
+        ages = np.uint32((self.n - 1) % 2**32) - self.last_seen
+        ended = (self.counts + _binned(ages))[1:]
         # Every word began in the last bin, and so reached it once without passing through the others.
         outlived = np.cumsum(ended[::-1])[::-1][1:] - _WORDS
         mean_stay = (widths + 1) / 2 - (widths**2 - 1) / (12 * _WORDS)  # of a gap that ends inside the bin
@@ -78,6 +77,11 @@ def _outcome(observed: np.ndarray, expected: np.ndarray, bins: np.ndarray) -> Ou
     return fit_outcome(fit, "the gaps between repeats", f"words that come back after {distances} places")
 
 
+def _binned(gaps: np.ndarray) -> np.ndarray:
+    bins = np.minimum(gaps, (np.minimum(gaps, _LONGEST) >> _WIDTH_BITS) + _BIN_OFFSET)
+    return np.bincount(bins, minlength=len(_STARTS) + 1)
+
+
 def _count_plainly(
     words: np.ndarray, position: np.uint32, last_seen: np.ndarray, work: np.ndarray, counts: np.ndarray
 ) -> None:
@@ -87,9 +91,7 @@ def _count_plainly(
     again = np.flatnonzero(ordered[1:] == ordered[:-1])
     before[again + 1] = places[again]
     last_seen[ordered] = places  # of equal words, the last one wins
-    gaps = places - before
-    bins = np.minimum(gaps, (np.minimum(gaps, _LONGEST) >> _WIDTH_BITS) + _BIN_OFFSET)
-    counts += np.bincount(bins, minlength=len(counts))
+    counts += _binned(places - before)
 
 
 @kernel_after(2**20, _count_plainly)

@@ -8,7 +8,7 @@ Reference: Boyar, Inferring sequences produced by pseudo-random number generator
 
 import itertools
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import ClassVar
 
 from battery.empirical.accumulators.prefix import Prefix
@@ -22,7 +22,6 @@ _LEAST = 24
 _MOST_ALTERNATIVES = 1024
 
 
-@dataclass(frozen=True)
 class Congruence:
     family: ClassVar[str] = "lcg-recovery"
     kind: ClassVar[Kind] = "structure"

@@ -6,7 +6,7 @@ bit is new. For words of 8 bits or more, from about 800 words.
 Reference: Marsaglia, Xorshift RNGs, 2003, for the generators that it finds.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any, ClassVar
 
 import numpy as np
@@ -23,7 +23,6 @@ _FITTED = 576  # windows: enough more than their bits that no relation holds by 
 _FRESH = 128
 
 
-@dataclass(frozen=True)
 class ShiftRegister:
     family: ClassVar[str] = "shift-register"
     kind: ClassVar[Kind] = "structure"

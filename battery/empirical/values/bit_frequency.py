@@ -6,7 +6,6 @@ Reference: the monobit test of NIST SP 800-22, section 2.1, taken for each posit
 """
 
 import math
-from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
@@ -22,7 +21,6 @@ _LOW_BIT_OF_EACH_BYTE = np.uint64(0x0101010101010101)
 _STRETCH = 224  # words whose counts fit in a byte
 
 
-@dataclass(frozen=True)
 class BitFrequency:
     family: ClassVar[str] = "bit-frequency"
     kind: ClassVar[Kind] = "distribution"

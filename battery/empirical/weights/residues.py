@@ -6,7 +6,7 @@ chances of the remainders; chi-square with Williams' correction. For words of 8 
 Reference: Kelsey, Schneier and Wagner, Mod n cryptanalysis, 1999; the mod3 test of Blackman's gjrand.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import ClassVar
 
 import numpy as np
@@ -19,7 +19,6 @@ _DEPTHS = (5, 9)
 _ODD_BITS = np.uint64(0xAAAAAAAAAAAAAAAA)
 
 
-@dataclass(frozen=True)
 class Residues:
     family: ClassVar[str] = "mod-3"
     kind: ClassVar[Kind] = "distribution"

@@ -6,7 +6,7 @@ correction, and Sidak's for the scales. From about 2,000 words of 64 bits.
 Reference: the HammingIndep test of TestU01, at several scales at once as in Doty-Humphrey's PractRand.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import ClassVar
 
 import numpy as np
@@ -22,7 +22,6 @@ _DEPTHS = (2, 4)
 _WORTH_A_CALL = 2**15  # fewer weights wait for more
 
 
-@dataclass(frozen=True)
 class WeightBlocks:
     family: ClassVar[str] = "hamming-blocks"
     kind: ClassVar[Kind] = "distribution"

@@ -8,7 +8,6 @@ Reference: Blackman and Vigna, A new test for Hamming-weight dependencies, 2022,
 """
 
 import math
-from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
@@ -25,7 +24,6 @@ _GROUPS = 4
 _LEAST = 256
 
 
-@dataclass(frozen=True)
 class WeightSigns:
     family: ClassVar[str] = "hamming-signs"
     kind: ClassVar[Kind] = "distribution"

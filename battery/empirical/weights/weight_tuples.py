@@ -6,7 +6,7 @@ about 500 words.
 Reference: L'Ecuyer and Simard, Beware of linear congruential generators with multipliers of the form +-2^q +-2^r, 1999.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import ClassVar
 
 import numpy as np
@@ -20,7 +20,6 @@ from generators.compiled import kernel_after, popcount
 _DEPTHS = {"neighbours": 2, "4": 4, "7": 7}
 
 
-@dataclass(frozen=True)
 class WeightTuples:
     family: ClassVar[str] = "hamming-tuples"
     kind: ClassVar[Kind] = "distribution"

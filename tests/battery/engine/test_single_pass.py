@@ -1,4 +1,5 @@
 import io
+import math
 import os
 import pickle
 import signal
@@ -12,7 +13,9 @@ from hypothesis import strategies as st
 
 import battery
 import generators
-from battery.engine.plan import MiB, Row, Suite
+from battery.empirical.patterns.gap import Gap
+from battery.engine.lanes import Lane
+from battery.engine.plan import MiB, Row, Share, Suite
 from battery.engine.single_pass import Settings, run_suite
 from battery.engine.views import VALUES
 from battery.sources.opening import open_stream
@@ -165,3 +168,11 @@ class Broken:
 def test_an_error_in_a_test_reaches_the_caller(threads):
     with pytest.raises(ZeroDivisionError):
         battery.audit("sfc64", Suite("broken", (Row("broken", Broken(), VALUES),), 64 * MiB), threads=threads)
+
+
+@given(st.integers(0, 40), st.integers(0, 9), st.integers(0, 40), st.integers(0, 60))
+def test_a_lane_takes_no_block_while_it_says_that_it_rests(head, one_in, start, index):
+    lane = Lane.open(Row("gap", Gap(3), VALUES, Share(8 * head, one_in, 8 * start)), 2**32)
+    wanted = next((8 * each for each in range(index, 200) if lane.wants(each, 8 * each)), math.inf)
+    assert lane.rests_until(index, 8 * index, 8) <= wanted
+    assert index < start or lane.rests_until(index, 8 * index, 8) == wanted
