@@ -58,9 +58,11 @@ def choose_columns(
 
 def read_array(source: Any, column: str | int | None) -> Numbers:
     """Anything that NumPy can see as an array."""
-    name = "array"
+    name, notes = "array", []
     if hasattr(source, "columns") and hasattr(source, "iloc"):
+        is_ambiguous = isinstance(column, int) and column in source.columns
         source, column = _frame_column(source, column), None
+        notes += [f"Columns are counted from 1, so the one labelled {source.name!r} was read."] if is_ambiguous else []
     if np.ma.is_masked(source):
         raise InputError("The array has masked values: fill them in, or pass its .compressed().")
     array = np.atleast_1d(np.asarray(source))
@@ -70,7 +72,7 @@ def read_array(source: Any, column: str | int | None) -> Numbers:
     flat: Any = array.reshape(-1) if array.flags.c_contiguous else array.flat
     native = array.dtype.newbyteorder("=")
     pieces = (flat[start : start + BATCH].astype(native, copy=False) for start in range(0, array.size, BATCH))
-    notes = [f"Read the array of shape {array.shape} row by row."] if array.ndim > 1 and column is None else []
+    notes += [f"Read the array of shape {array.shape} row by row."] if array.ndim > 1 and column is None else []
     chosen, row = choose_columns(name, pieces, array.shape, column)
     return array_numbers(name, chosen, array.dtype, notes, {"format": "array"}, row=row)
 

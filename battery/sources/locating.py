@@ -4,7 +4,7 @@ import io
 import itertools
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -131,12 +131,21 @@ def _locate_object(name: str, source: Any, seed: int | None, options: ReadOption
 
     user = UserSource(name, source, DEFAULT_SEED if seed is None else seed, _is_ready)
     located = _locate_ready(user.ready, options) if user.ready is not None else _locate_items(name, user.items, options)
+    if isinstance(located, Numbers) and isinstance(source, list | tuple):
+        located.row = _row_length(source)
     described = located.channel if isinstance(located, Words) else located
     described.name = name
     described.notes[:0] = user.notes
     if user.seed is not None:
         described.info["seed"] = user.seed
     return located
+
+
+def _row_length(rows: Sequence[Any]) -> int:
+    """0 unless they are lists of one length."""
+    if not all(isinstance(row, list | tuple) for row in rows):
+        return 0
+    return len(rows[0]) if len(set(map(len, rows))) == 1 else 0
 
 
 def _locate_ready(source: Any, options: ReadOptions) -> Located:
@@ -169,4 +178,4 @@ def _byte_pieces(items: Iterator[Any]) -> Iterator[bytes]:
     for first in items:
         if not first:
             return
-        yield b"".join([first, *itertools.islice(items, 2**12 // len(first))])
+        yield b"".join([bytes(first), *map(bytes, itertools.islice(items, 2**12 // len(first)))])

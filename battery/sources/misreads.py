@@ -127,7 +127,8 @@ def diagnose_values(head: np.ndarray, low: int, size: int, info: dict[str, Any],
                 f"The values fill only {span(least + low, most + low)}: if that is their range, state it with --range."
             ]
     values = [int(value) + low for value in head[:1000]]
-    if size > 10**15 and all(value == int(f"{value:d}"[:16].ljust(len(str(value)), "0")) for value in values):
+    further_digits = "".join(str(abs(value))[15:] for value in set(values))
+    if len(further_digits) >= 12 and not further_digits.strip("0"):
         return ["Each value ends in zeros after its 15th digit, as a spreadsheet leaves it: test the original values."]
     digits = "".join(map(str, set(values)))
     if "decimal" in info and len(digits) >= 300 and "7" in digits and not re.search("[89-]", digits):

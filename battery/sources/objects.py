@@ -85,8 +85,11 @@ class UserSource:
             self.ready = source
         elif inspect.isclass(source):
             self._follow(source(**self._arguments(source)))
+        elif isinstance(source, list | tuple):  # an empty piece ends a function's values, but not these
+            are_pieces = source and hasattr(source[0], "__len__")
+            self.items = filter(_holds_some, source) if are_pieces else iter(source)
         elif isinstance(source, Iterable) and not isinstance(source, str | dict | set | frozenset):
-            self.items = iter(source) if isinstance(source, list | tuple) else self._stop.items(iter(source))
+            self.items = self._stop.items(iter(source))
         elif hasattr(source, "__next__"):
             self.items = self._stop.items(_repeated(source.__next__))
         else:
@@ -143,6 +146,12 @@ class UserSource:
         if size and (starts_stream or "seed" in arguments):
             arguments[size] = SINGLE_CALL
         return arguments
+
+
+def _holds_some(piece: Any) -> bool:
+    if isinstance(piece, list | tuple | bytes | bytearray):
+        return len(piece) > 0
+    return bool(getattr(piece, "size", 1))
 
 
 def _parameters(function: Callable[..., Any]) -> dict[str, inspect.Parameter]:

@@ -44,7 +44,7 @@ _CONTAINERS = (
     (rb"GIF8[79]a", "a GIF image", _PIXELS),
     (rb"II[*+]\x00|MM\x00[*+]", "a TIFF image", _PIXELS),
     (rb"RIFF....WEBP", "a WebP image", _PIXELS),
-    (rb"P[1-6]\s+(#[^\n]*\n\s*)*\d+\s+\d+\s(?<=\n)|P[56] \d+ \d+ \d+\s", "a Netpbm image", _PIXELS),
+    (rb"P[1-6]\s+(#[^\n]*\n\s*)*\d+[ \t]+\d+\s(?<=\n)|P[56] \d+ \d+ \d+\s", "a Netpbm image", _PIXELS),
     (rb"\0\0\0\x0cjP  |\xff\x4f\xff\x51", "a JPEG 2000 image", _PIXELS),
     (rb"\0\0[\x02\x03\x0a\x0b]\0{9}....[\x08\x18\x20]", "a TGA image", _PIXELS),
     (rb"\0\0\x01\0[\x01-\x10]\0..\0\0[\0\x01]\0[\x08\x18\x20]\0", "an icon", _PIXELS),

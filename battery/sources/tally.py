@@ -170,7 +170,8 @@ def _faces(name: str, tally: dict[str, int], options: ReadOptions) -> tuple[Face
     if outside := [label for label, number in zip(labels, numbers, strict=True) if not low <= number <= high]:
         raise InputError(f"{name}: the face {quoted(outside[0])} is outside {span(low, high)}. State the true --range.")
     step = math.gcd(*(number - low for number in numbers)) if not declared and not bits else 1
-    step = step if step >= 5 and len(numbers) > 2 else 1  # the edges of bins
+    are_bins = step >= 5 and len(numbers) > 2
+    step = step if are_bins or sorted(numbers) == [-1, 1] else 1
     is_binary = (low, high) == (0, 2**bits - 1)
     faces = FaceCounts((high - low) // step + 1, lambda face: spell(low + face * step), bits if is_binary else 0)
     faces.counts.update({(number - low) // step: tally[label] for label, number in zip(labels, numbers, strict=True)})

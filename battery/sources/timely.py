@@ -1,12 +1,12 @@
 """Opens a source under a stop, which may come before the source has shown what it is."""
 
 import os
-import shlex
 from typing import Any
 
 from battery.errors import InputError
 from battery.sources.opening import open_stream
 from battery.sources.options import ReadOptions
+from battery.sources.seeds import command_text
 from battery.sources.stream import Stream, Unarrived
 from battery.stopping import Stop
 
@@ -28,7 +28,7 @@ def open_in_time(source: Any, seed: int | None, options: ReadOptions, look_ahead
 
 def _name(source: Any, options: ReadOptions) -> str:
     if options.command is not None:
-        return options.command if isinstance(options.command, str) else shlex.join(map(str, options.command))
+        return command_text(options.command)
     if isinstance(source, str | os.PathLike):
         return "standard input" if source == "-" else os.fsdecode(source)
     return getattr(source, "__qualname__", type(source).__name__)

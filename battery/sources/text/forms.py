@@ -16,7 +16,16 @@ import numpy as np
 
 from battery.sources.text.fields import usual_length
 from battery.sources.text.notation import most
-from battery.sources.text.notations.symbols import BASE32, BASE64, BITS, DIGITS, FOREIGN, HEX, URL_BASE64, symbol_values
+from battery.sources.text.notations.symbols import (
+    BASE32,
+    BASE64,
+    BITS,
+    DIGITS,
+    FOREIGN,
+    HEX,
+    spellings,
+    symbol_values,
+)
 from battery.sources.wording import quoted
 
 CROCKFORD = "0123456789ABCDEFGHJKMNPQRSTVWXYZ"
@@ -119,7 +128,7 @@ def form_of(cells: list[str], notation: str | None) -> Form | None:
     distinct = len(set(tokens))
     is_telling = notation == "tokens" or (notation is None and not tokens[0].isdigit())
     may_fix = is_telling and (distinct - 1) * math.log(len(alphabet)) > BEYOND_CHANCE + math.log(len(columns))
-    known = set(_spellings(alphabet))
+    known = set("".join(spellings(alphabet)))
     is_prefixed = tokens[0].startswith("0x") and len(columns[1]) == 1
     places = [
         min(seen) if len(seen) == 1 and (may_fix or min(seen) not in known or (is_prefixed and place < 2)) else alphabet
@@ -162,16 +171,12 @@ def _of_one_length(cells: list[str], declared: str | None) -> tuple[list[str], b
     return [cell for cell in cells if len(cell) == length], False
 
 
-def _spellings(alphabet: str) -> str:
-    return {HEX: HEX + HEX.upper(), BASE64: BASE64 + URL_BASE64}.get(alphabet, alphabet)
-
-
 def _alphabet(columns: list[Counter[str]], has_padding: bool) -> str:
     varied = [column for column in columns if len(column) > 1]
     counts = sum(varied or [Counter(filter(str.isalnum, column)) for column in columns], Counter())
     # A character that is far rarer than the rest is a slip, and is refused where it stands.
     seen = {character for character, count in counts.items() if count > 2 or counts.total() < 100 * len(counts)}
-    fitting = [each for each in _ALPHABETS if seen <= set(_spellings(each))]
+    fitting = [each for each in _ALPHABETS if seen <= set("".join(spellings(each)))]
     if has_padding:
         fitting = [each for each in fitting if each in (BASE32, BASE32.lower(), BASE64)] or fitting
     if not fitting or (fitting[0] == BASE64 and seen & set("+/") and seen & set("-_")):

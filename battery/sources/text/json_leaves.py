@@ -79,6 +79,11 @@ def uniform_lines(start: bytes, path: str) -> Uniform | None:
     return Uniform(re.compile(pattern), re.compile(rb"\s*+(?P<lines>(?:%s)++)" % pattern), wanted[0])
 
 
+def is_numbering(key: str) -> bool:
+    """Whether it is a number, a hash or a time, which tells records apart, and no name such as "1st"."""
+    return key[0].isdigit() and not re.search("[g-su-wy]", key, re.IGNORECASE)
+
+
 def leaves(
     name: str,
     pieces: Iterable[bytes],
@@ -156,7 +161,7 @@ class _Walk:
 
     def _path(self) -> str:
         path = self.open[-1].path if self.open else ""
-        if not self.key or self.key[0].isdigit():
+        if not self.key or is_numbering(self.key):
             return path
         return f"{path}.{self.key}" if path else self.key
 

@@ -1,5 +1,6 @@
 """For shapes that go through a text line by line, and may meet lines of another kind."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 
 from battery.errors import InputError
@@ -11,6 +12,8 @@ from battery.sources.text.fields import SKIP_ADVICE
 from battery.sources.text.lines import LONGEST_ROW
 from battery.sources.wording import quoted
 from reports.summary.numbers import counted
+
+_MOST_WORDS, _OFTEN = 32, 3
 
 
 def line_blocks(channel: Channel, line: int = 1) -> Iterator[tuple[int, bytes]]:
@@ -46,6 +49,7 @@ class OtherLines:
         self._channel = channel
         self._skips = options.skip_other_lines
         self._first = ""
+        self._words: Counter[bytes] = Counter()
         self._note = len(channel.notes)
         if self._skips:
             channel.info["other_lines"] = 0
@@ -61,5 +65,14 @@ class OtherLines:
         self._first = self._first or f"line {number}, {quoted(decoded(text))}"
         channel.info["other_lines"] += 1
         count = counted(channel.info["other_lines"], "other line")
-        channel.notes[self._note] = f"Passed over {count}, beginning with {self._first}."
+        channel.notes[self._note] = f"Passed over {count}, beginning with {self._first}.{self._doubt(text)}"
         return b""
+
+    def _doubt(self, text: bytes) -> str:
+        """A single word that keeps coming may be a rare face of a die of words."""
+        if text.isalpha() and (text in self._words or len(self._words) < _MOST_WORDS):
+            self._words[text] += 1
+        word, count = max(self._words.items(), key=lambda each: each[1], default=(b"", 0))
+        if count < _OFTEN:
+            return ""
+        return f" {count:,} of them are {quoted(decoded(word))}: if that is a value, delete the other lines instead."

@@ -44,7 +44,7 @@ def claim(cells: list[str], options: ReadOptions) -> "Numerals | None":
 def _are_octal_words(cells: list[str]) -> bool:
     """As od prints them: padded to the width of a word, and with too many digits to lack 8 and 9 by chance."""
     words = [cell for cell in cells if cell != "*"]
-    is_padded = len(set(map(len, words))) == 1 and any(word[0] == "0" for word in words)
+    is_padded = len(set(map(len, words))) == 1 and any(word.startswith("0") for word in words)
     return is_padded and all(map(_OCTAL_WORD.fullmatch, words)) and sum(map(len, set(words))) >= 200
 
 

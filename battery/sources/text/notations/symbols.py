@@ -91,10 +91,14 @@ def _looks_like_base64(text: str) -> bool:
     return has_both_cases and (has_signs or (len(text) < 400 and bool(re.search(r"\d", text))))
 
 
+def spellings(alphabet: str) -> tuple[str, ...]:
+    return {HEX: (HEX, HEX.upper()), BASE64: (BASE64, URL_BASE64)}.get(alphabet, (alphabet,))
+
+
 def symbol_values(alphabet: str) -> np.ndarray:
     """The value of each byte as a character of the alphabet, or FOREIGN."""
     values = np.full(256, FOREIGN, np.uint8)
-    for spelling in {HEX: (HEX, HEX.upper()), BASE64: (BASE64, URL_BASE64)}.get(alphabet, (alphabet,)):
+    for spelling in spellings(alphabet):
         values[list(spelling.encode())] = range(len(alphabet))
     return values
 

@@ -15,11 +15,12 @@ from battery.sources.text import tallies
 from battery.sources.text.choosing import choose_named
 from battery.sources.text.encoding import decoded
 from battery.sources.text.fields import SPELLING, Fields, usual_length
-from battery.sources.text.json_leaves import Leaf, Uniform, leaves, uniform_lines
+from battery.sources.text.json_leaves import Leaf, Uniform, is_numbering, leaves, uniform_lines
 from battery.sources.text.lines import FIRST_LOOK, Sample
 from battery.sources.text.table import is_label
 from battery.sources.wording import counted, listed, quoted
 
+_THOUSANDS = re.compile(rb"[1-9]\d{0,2}(,\d{3})+")
 _KEYED = re.compile(
     rb"""\s*(\w+\()?[\s\[]*(\{\s*("[^"\n]*"|'[^'\n]*'|\w+)\s*:|\[\s*["'](?![-+]?\d*\.\d|[1-9]\d{0,18}["']))"""
 )
@@ -57,34 +58,39 @@ def find(sample: Sample, options: ReadOptions) -> Fields | Numbers | None:
     if len(paths) == 1 and (places := _places(sample, paths[0], [], replace(options, column=None))):
         return places
     uniform = uniform_lines(sample.start, paths[0]) if len(paths) == 1 else None
-    fields = _fields(sample, _under(sample, paths, seen), paths, uniform=uniform)
+    spelling, at_end = _under(sample, paths, seen)
+    fields = _fields(sample, spelling, paths, uniform=uniform, at_end=at_end)
     fields.row = sum(_to_a_record(leaf for leaf in seen if leaf.path == path) for path in paths)
     fields.are_draws = tallies.rules_out_counts(_last_key(paths[0]))
     if len(paths) == 1 and len(sample.start) < FIRST_LOOK:
-        keys = [leaf.key for leaf in seen if leaf.path == paths[0] and leaf.key and leaf.key[0].isdigit()]
+        keys = [leaf.key for leaf in seen if leaf.path == paths[0] and leaf.key and is_numbering(leaf.key)]
         if keys or tallies.COUNTS.fullmatch(_last_key(paths[0])):
             tallies.raise_doubt(fields, "", _last_key(paths[0]), columns[paths[0]], options)
     return fields
 
 
-def _under(sample: Sample, paths: list[str], seen: list[Leaf]) -> _Spelling:
-    """The values of those keys. Records that lack the first are counted in a note."""
+def _under(sample: Sample, paths: list[str], seen: list[Leaf]) -> tuple[_Spelling, Callable[[], None]]:
+    """The values of those keys, and what to call at the end. Records that lack the first are counted in a note."""
     first = next((leaf for leaf in seen if leaf.path == paths[0] and leaf.key and not _is_map(leaf)), None)
     notes, lacking, record, note = sample.channel.notes, 0, 0, ""
 
+    def end_record() -> None:
+        nonlocal lacking, note
+        if record < 0:
+            lacking, old = lacking + 1, note
+            note = f"Passed over {counted(lacking, 'record')} without the key {quoted(paths[0])}."
+            notes[:] = [*(each for each in notes if each != old), note]
+
     def spelling(leaf: Leaf) -> bytes | None:
-        nonlocal lacking, record, note
+        nonlocal record
         if first and leaf.parent_path == first.parent_path and leaf.key:
             if leaf.parent > abs(record):  # a new one; `record` is negative until it has shown the key
-                if record < 0:
-                    lacking, old = lacking + 1, note
-                    note = f"Passed over {counted(lacking, 'record')} without the key {quoted(paths[0])}."
-                    notes[:] = [*(each for each in notes if each != old), note]
+                end_record()
                 record = -leaf.parent
             record = abs(record) if leaf.path == first.path else record
         return _spelled(leaf) if leaf.path in paths else None
 
-    return spelling
+    return spelling, end_record
 
 
 def _last_key(path: str) -> str:
@@ -113,8 +119,8 @@ def _ends_with(path: str, wanted: str) -> bool:
 def _spelled(leaf: Leaf) -> bytes:
     if not leaf.is_string:
         return leaf.text.replace(b",", b" ")
-    if re.fullmatch(rb"[\da-fA-F ]+|\d+(, ?\d+){2,}", leaf.text):  # several values, or a string in groups
-        return leaf.text.replace(b",", b" ")
+    if re.fullmatch(rb"[\da-fA-F ]+|\d+(, ?\d+){2,}", leaf.text) and not _THOUSANDS.fullmatch(leaf.text):
+        return leaf.text.replace(b",", b" ")  # several values, or a string in groups
     return re.sub(rb"[\s;|\"'()\[\]{}#]", b"_", leaf.text) or b"null"
 
 
@@ -126,18 +132,23 @@ def _to_a_record(seen: Iterable[Leaf]) -> int:
 
 
 def _fields(
-    sample: Sample, spelling: _Spelling, paths: list[str], one_by_one: bool = False, uniform: Uniform | None = None
+    sample: Sample,
+    spelling: _Spelling,
+    paths: list[str],
+    one_by_one: bool = False,
+    uniform: Uniform | None = None,
+    at_end: Callable[[], None] = lambda: None,
 ) -> Fields:
     source = sample.channel
     found = leaves(sample.name, iter(lambda: source.read(PIECE), b""), lambda: source.cut, one_by_one, uniform)
     keys = f"the key{'s' * (len(paths) > 1)} {listed([quoted(path) for path in paths])}" if any(paths) else "the values"
     info = {"format": "json", **({"keys": paths} if any(paths) else {})}
     return Fields.listed(
-        ConvertedChannel(source, _as_list(found, spelling)), [f"Read {keys} of the JSON as {SPELLING}."], info
+        ConvertedChannel(source, _as_list(found, spelling, at_end)), [f"Read {keys} of the JSON as {SPELLING}."], info
     )
 
 
-def _as_list(found: Iterator[Leaf], spelling: _Spelling) -> Iterator[bytes]:
+def _as_list(found: Iterator[Leaf], spelling: _Spelling, at_end: Callable[[], None]) -> Iterator[bytes]:
     """Each value stays on its line."""
     parts: list[bytes] = []
     line, size = 1, 0
@@ -152,6 +163,7 @@ def _as_list(found: Iterator[Leaf], spelling: _Spelling) -> Iterator[bytes]:
         if size > FIRST_LOOK:
             yield b"".join(parts)
             parts, size = [], 0
+    at_end()
     yield b"".join(parts)
 
 

@@ -65,7 +65,7 @@ def _pair_finder(body: list[bytes], options: ReadOptions) -> _Pairs:
     """A line's labels, each with its values parted by blanks."""
     seen = [pair for line in body for pair in _PAIR.findall(line)]
     are_numbered = len({label for label, _ in seen}) > len(seen) / 2  # as in `roll 12: 5`
-    marked = [bool(re.fullmatch(rb"-?0,\d+", value)) for _, value in seen if b"," in value]
+    marked = [bool(re.fullmatch(rb"-?0,\d+|-?\d{1,3}(,\d{3})+", value)) for _, value in seen if b"," in value]
     comma = b"," if options.decimal or most(marked) else b" "
 
     def pairs(line: bytes) -> list[tuple[str, bytes]]:
@@ -100,10 +100,12 @@ def _values(
     usual = _PAIR.fullmatch(last)
     prefix = b"\n" + last[: usual.start(2)] if usual and labels == [pairs(last)[0][0]] else b""
 
+    unfilled = re.compile(rb"(?:^|[\s,;|])%s\s*[:=]\s*(?:$|[,;|]|\w+[:=])" % re.escape(labels[0].encode() or b"\0"))
+
     def rewrite(number: int, line: bytes) -> bytes:
         found = pairs(line)
         values = b" ".join([value for wanted in labels for label, value in found if label == wanted])
-        if not values and not any(label in known for label, _ in found):
+        if not values and (unfilled.search(line) or not any(label in known for label, _ in found)):
             return others.meet(number, line, f"has no value after {quoted(labels[0]) if labels[0] else 'a time'}.")
         return values
 

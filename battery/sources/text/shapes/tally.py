@@ -51,7 +51,8 @@ def _face_and_count(sample: Sample, table: Table, options: ReadOptions) -> list[
     if options.column in (None, "all"):
         named = [column for column in table.bases if COUNTS.fullmatch(table.name_of(column))]
         others = [column for column in table.bases if column and not FACES.fullmatch(table.name_of(column))]
-        counts = [0] if _is_from_uniq(sample) else named[-1:] or others or list(table.bases)
+        named = [column for column in named if column] or named  # in `count,frequency`, the first holds the faces
+        counts = [0] if _is_from_uniq(sample) else named or others or list(table.bases)
     elif len(counts := table.named(options.column)) == 2 and options.format == "tally":
         return counts
     if len(counts) != 1 or (table.width > 3 and not table.names):
