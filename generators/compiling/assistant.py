@@ -24,9 +24,12 @@ def export(kernel: Any, signature: Any) -> bytes:
         if not _here.acquire(blocking=False):
             with _there, contextlib.suppress(OSError, EOFError, pickle.PickleError):  # whatever fails is done here
                 if process and process.stdin and process.stdout:
-                    pickle.dump((function.__module__, function.__qualname__, signature), process.stdin)
+                    request = function.__module__, function.__qualname__, signature
+                    pickle.dump(request, process.stdin)
                     process.stdin.flush()
-                    return pickle.load(process.stdout)
+                    answered, payload = pickle.load(process.stdout)
+                    if answered == request:  # and not one that an interrupt left unread
+                        return payload
             _here.acquire()
         try:
             return kernel.export(signature)
@@ -56,6 +59,6 @@ def serve() -> None:
     gc.disable()
     importlib.import_module("numba.core.registry").cpu_target.target_context.refresh()
     while True:
-        module, name, signature = pickle.load(sys.stdin.buffer)
-        pickle.dump(getattr(importlib.import_module(module), name).export(signature), sys.stdout.buffer)
+        module, name, signature = request = pickle.load(sys.stdin.buffer)
+        pickle.dump((request, getattr(importlib.import_module(module), name).export(signature)), sys.stdout.buffer)
         sys.stdout.buffer.flush()

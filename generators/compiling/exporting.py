@@ -28,8 +28,8 @@ def export(function: Callable[..., Any], options: dict[str, Any], signature: tup
     flags = compiler.Flags()
     cpu_target.options.parse_as_flags(flags, options | WITHOUT_RUNTIME | {"nopython": True})
     flags.no_compile = True
+    context = cpu_target.target_context  # first, since another thread that is making it needs the lock below
     with global_compiler_lock:
-        context = cpu_target.target_context
         library = context.codegen().create_library(function.__qualname__)
         library.enable_object_caching()
         under_way.exporting = True
