@@ -1,6 +1,7 @@
 """One pass over a stream: read a block, hand it to every test that wants it, and judge at checkpoints."""
 
 import contextlib
+import copy
 import math
 import time
 from collections.abc import Callable
@@ -17,6 +18,7 @@ from battery.engine.plan import KiB, MiB, Suite
 from battery.engine.scheduler import Scheduler
 from battery.engine.state import Position, RunState
 from battery.engine.views import Block
+from battery.errors import InputError
 from battery.sources.stream import Stream
 from battery.stopping import Stop
 from battery.verdicts import DEFAULT_ALPHA, Judgement
@@ -76,7 +78,7 @@ class _Pass:
         self.width = stream.dtype.itemsize
         in_flight = BLOCKS_IN_FLIGHT if scheduler.has_workers else 1
         self.buffers = [np.empty(LARGEST_BLOCK_VALUES, stream.dtype) for _ in range(in_flight)]
-        self.recent: list[Position] = []
+        self.recent: list[tuple[Position, Evidence]] = []
         self.unjudged: dict[Lane, None] = {}  # as an ordered set
         self.began = stop.start()
         self.backlog = BACKLOG_VALUES
@@ -101,7 +103,13 @@ class _Pass:
             return "every test had enough"
         buffer = self.buffers[before.blocks % len(self.buffers)][:wanted]
         began = time.thread_time()
-        count = self.stream.fill(buffer) if wanted else 0
+        try:
+            count = self.stream.fill(buffer) if wanted else 0
+        except InputError:
+            self.scheduler.wait()
+            if self._all_done():  # one thread would never have read so far
+                return "every test had enough"
+            raise
         if before.blocks:  # the first may include compiling
             state.filling_seconds += time.thread_time() - began
         if count:
@@ -131,7 +139,7 @@ class _Pass:
         self.scheduler.submit(((lane, lane.evaluate) for lane in ready), background=True)
         state.evidence.feed(values)
         state.position = before.after(values)
-        self.recent = [*self.recent[-BLOCKS_IN_FLIGHT:], state.position]
+        self.recent = [*self.recent[-BLOCKS_IN_FLIGHT:], (state.position, copy.copy(state.evidence))]
         if self.settings.progress:
             self.settings.progress(end, self.limit)
 
@@ -142,7 +150,9 @@ class _Pass:
         """How far reading ran ahead of the tests depends on timing, and must not show in the record."""
         if self._all_done():
             needed = max((lane.done_at or 0 for lane in self.state.lanes), default=0)
-            self.state.position = next((each for each in self.recent if each.bytes == needed), self.state.position)
+            for position, evidence in self.recent:
+                if position.bytes == needed:
+                    self.state.position, self.state.evidence = position, evidence
             self.state.stopped = "every test had enough"
 
     def _next_look(self, length: int) -> float:

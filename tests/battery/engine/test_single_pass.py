@@ -64,6 +64,19 @@ def test_reading_ends_at_the_same_place_however_far_it_ran_ahead():
     assert {(run.values, run.input["digest"], run.stopped) for run in runs} == {
         (2**18, runs[0].input["digest"], "every test had enough")
     }
+    assert runs[0].evidence == runs[1].evidence == runs[2].evidence
+
+
+def test_an_error_beyond_what_the_tests_need_ends_nothing(monkeypatch):
+    def source():
+        for seed in range(40):
+            yield np.random.default_rng(seed).integers(0, 2**32, 5000, np.uint32)
+        raise OSError("unplugged")
+
+    feed = Lane.feed
+    monkeypatch.setattr(Lane, "feed", lambda *arguments: (time.sleep(0.02), feed(*arguments)))
+    one, two = (battery.audit(source, "quick", tests="rank-32", bits=32, threads=threads) for threads in (1, 2))
+    assert essentials(one) == essentials(two)
 
 
 @settings(max_examples=40)
