@@ -158,5 +158,5 @@ def _command(
         *["--bits", str(bits)] * bool(bits),
         *["--steps", str(steps)] * bool(steps),
     ]
-    words += ["--max-bytes", str(effort.words * word_bytes(mixer)), *["--exact"] * effort.exact]
+    words += ["--max-bytes", str(effort.words * word_bytes(mixer)), *["--exact"] * effort.needs_exact]
     return shlex.join([*words, "--seed", str(seed), *["--alpha", str(alpha)] * (alpha != DEFAULT_ALPHA)])

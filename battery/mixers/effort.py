@@ -13,6 +13,7 @@ from battery.mixers.tallies import Tallies
 
 USUAL_BYTES = 2**23
 USUAL_SECONDS = 60.0
+_TRIALS_FOR_A_WORD = 8
 _SPARE = 0.7  # of the time is planned for, since a trial flatters
 
 
@@ -24,6 +25,11 @@ class Effort:
     trials: int
     exact: bool
     hurried: bool = False
+
+    @property
+    def needs_exact(self) -> bool:
+        """Whether it takes --exact to repeat it. For a narrow mixer, that flag raises the trials to all there are."""
+        return self.exact or self.trials > _TRIALS_FOR_A_WORD * self.words
 
 
 def word_bytes(mixer: Mixer) -> int:
@@ -64,7 +70,7 @@ def choose_effort(
 
 def _effort(mixer: Mixer, words: int, exact: bool, hurried: bool = False) -> Effort:
     pairs = 2 ** (mixer.input_bits - 1)
-    trials = pairs if exact and mixer.input_bits <= avalanche.CUBE_BITS else min(8 * words, pairs)
+    trials = pairs if exact and mixer.input_bits <= avalanche.CUBE_BITS else min(_TRIALS_FOR_A_WORD * words, pairs)
     return Effort(words, trials, exact and trials < pairs, hurried)
 
 

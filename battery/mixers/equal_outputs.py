@@ -4,13 +4,12 @@ Null: a permutation gives none, and passes. One repeat shows that the mixer is n
 random function's in both tails: Poisson with the exact mean, which has the heavier tails.
 """
 
-import math
-
 import numpy as np
 
 from battery.mixers.function import Mixer
 from battery.mixers.inputs import scattered
 from battery.nulls import tails
+from battery.nulls.spacings import expected_repeats
 from battery.outcome import Insight, Outcome
 from reports.summary.numbers import counted
 
@@ -25,7 +24,7 @@ def equal_outputs(mixer: Mixer, most: int, seed: int) -> tuple[Outcome, str]:
     outputs = np.concatenate([mixer(inputs[start : start + _BLOCK].copy()) for start in range(0, len(inputs), _BLOCK)])
     ordered, count, size = np.sort(outputs), len(inputs), 2**mixer.output_bits
     repeated = ordered[1:][ordered[1:] == ordered[:-1]]
-    due = _repeats_due(count, size)
+    due = expected_repeats(count, size)
     both = tails.poisson(len(repeated), due)
     due_text = f"{due:,.0f}" if due >= 100 else f"{due:.2g}"
     repeats = counted(len(repeated), "repeated output")
@@ -51,8 +50,3 @@ def _inputs(bits: int, count: int, seed: int) -> np.ndarray:
     top = small << np.uint64(bits - (count // 4 - 1).bit_length())
     joined = np.sort(np.concatenate([small, top, spread, spread ^ np.uint64(1) << small % np.uint64(bits)]))
     return joined[np.append(True, joined[1:] != joined[:-1])]
-
-
-def _repeats_due(count: int, size: int) -> float:
-    """count - size (1 - (1 - 1/size)^count), by its series, in which nothing cancels."""
-    return sum((-1) ** k * math.comb(count, k) / size ** (k - 1) for k in range(2, 12))

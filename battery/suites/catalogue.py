@@ -13,8 +13,8 @@ from battery.errors import InputError
 from generators.specs import parse_call
 
 SUITES = {
-    "quick": "Up to 64 MiB, in about a second. The default of `compare`.",
-    "standard": "Up to 1 GiB, in a few seconds. The default of `audit`.",
+    "quick": "Up to 64 MiB. The default of `compare`.",
+    "standard": "Up to 1 GiB. The default of `audit`.",
     "deep": "Doubles the length until a rejection, --max-bytes, --max-time or Ctrl-C.",
     "collisions": "Counts repeats of whole words, to find a 64-bit generator that never repeats. Takes minutes.",
     "textbook": "Chi-square, Kolmogorov-Smirnov, serial, gap, runs and autocorrelation, with a book's figures.",

@@ -1,4 +1,4 @@
-"""Up to 64 MiB, in about a second."""
+"""The cheaper tests, on up to 64 MiB."""
 
 from battery.engine.plan import MiB, Suite
 from battery.suites.table import QUICK, STAGES

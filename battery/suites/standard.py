@@ -1,4 +1,4 @@
-"""Up to 1 GiB, in a few seconds."""
+"""The tests of `quick` and the searches for weak mixing, on up to 1 GiB."""
 
 from battery.engine.plan import GiB, Suite
 from battery.suites.table import STAGES, STANDARD

@@ -26,8 +26,9 @@ def command(
     format: Annotated[
         Format,
         typer.Option(
-            help="packed: only the bits that vary, with no gaps, in 32-bit words (64-bit for a wider generator), as "
-            "dieharder and PractRand expect. u8 to u64: the generator's own integers. f32, f64: floats in [0, 1). "
+            help="packed: the bits of the declared range, with no gaps, in 32-bit words (64-bit for a wider "
+            "generator), as dieharder and PractRand expect. "
+            "u8 to u64: the generator's own integers. f32, f64: floats in [0, 1). "
             "text, hex, float: one number on each line."
         ),
     ] = "packed",

@@ -1,4 +1,4 @@
-"""Finds two, three or four bits of different words whose XOR is biased, as in lagged generators that add and rotate.
+"""Finds two, three or four bits of nearby words whose XOR is biased, as in lagged generators that add and rotate.
 
 The stream is laid out bit plane by bit plane, and every such set of bits within reach is tried by XOR and a count of
 ones. Statistic: how often the best set's XOR takes its favoured value on other words, which the search never saw.

@@ -165,3 +165,9 @@ def test_it_has_its_place_in_the_record_the_page_and_diff(murmur):
     assert 'id="mixers"' in Record(record.runs + mended.runs).to_html()
     assert difference(mended, record).has("worse")
     assert difference(mended, record).has("stream")
+
+
+def test_the_command_keeps_exact_for_a_narrow_mixer(tmp_path):
+    (path := tmp_path / "narrow.py").write_text("def mix(x):\n    return x * 40503 % 65536\n")
+    commands = (battery.check_mixer(f"{path}:mix", 16, max_bytes=1024, exact=exact).command for exact in (True, False))
+    assert ["--exact" in command for command in commands] == [True, False]
