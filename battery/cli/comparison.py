@@ -9,8 +9,9 @@ from rich.text import Text
 
 from battery.campaign.folder import REPORT_FILES
 from battery.campaign.gate import required_runs
-from battery.cli.display import STYLES, console_for, exit_code
+from battery.cli.display import exit_code
 from battery.cli.outputs import Outputs, tell
+from battery.cli.screen import STYLES, console_for
 from battery.cli.standard_streams import write_document
 from battery.errors import InputError
 from reports.files import make_folder

@@ -1,57 +1,41 @@
 """A finished run in the terminal: its table, findings and verdict."""
 
 import math
-import sys
-from typing import TextIO
-
-from rich.console import Console
-from rich.table import Table
-from rich.text import Text
 
 from battery.cli import entropy_display
+from battery.cli.screen import STYLES, Cells, Screen, Styled
 from battery.entropy.resemblance import POINTER
 from battery.quantities import format_bytes
 from reports.record import Result, Run
 from reports.summary.meanings import statistic_label
 from reports.summary.numbers import counted
-from reports.text import printable
 
-STYLES = {"pass": "green", "suspect": "yellow", "linear": "yellow", "fail": "bold red", "error": "bold red"}
 _EXIT_CODES = {"pass": 0, "linear": 1, "fail": 1, "error": 2, "inconclusive": 3}
 _MOST_FINDINGS = 8
 _MOST_SYMPTOMS = 2
 _P_HEADING = "two-sided p"
-_WIDTH_OFF_TERMINAL = 120
+_NUMERIC = ("tests", "n", "statistic", _P_HEADING)
 
 
 def exit_code(run: Run, allow_linear: bool = False) -> int:
     return 0 if allow_linear and run.verdict == "linear" else _EXIT_CODES[run.verdict]
 
 
-def console_for(out: TextIO | None = None) -> Console:
-    """A console on which users' text is never taken for markup."""
-    file = out or sys.stdout
-    return Console(
-        file=file, markup=False, emoji=False, highlight=False, width=None if file.isatty() else _WIDTH_OFF_TERMINAL
-    )
-
-
-def show_run(run: Run, out: TextIO | None = None, verbose: bool = False) -> None:
-    console = console_for(out)
-
-    def say(text: str, style: str = "") -> None:
-        console.print(Text(printable(text), style), soft_wrap=not console.is_terminal)
-
+def show_run(run: Run, verbose: bool = False) -> None:
+    screen = Screen()
+    say = screen.say
     say(_heading(run), "bold")
     if run.entropy and run.results:
-        entropy_display.show_tables(console, run, verbose, STYLES)
+        entropy_display.show_tables(screen, run, verbose)
+    elif run.results and verbose:
+        screen.table(["test", "n", "statistic", _P_HEADING, "status"], list(map(_result_row, run.results)), _NUMERIC)
     elif run.results:
-        console.print(_every_result(run) if verbose else _by_family(run))
+        screen.table(["family", "tests", "strongest", _P_HEADING, "status"], _family_rows(run), _NUMERIC)
     if verbose and any(map(statistic_label, run.results)):
         say("G is the likelihood-ratio form of chi-square. --suite textbook gives Pearson's, and upper tails.", "dim")
     for table in run.evidence.get("tables", []):
         for line in ["", table["title"], *table["text"].splitlines()]:
-            console.print(printable(line), soft_wrap=True)
+            say(line, wrap=False)
     say("")
     for sentence in [*run.notes, *run.theory.get("summary", [])]:
         if sentence != POINTER:
@@ -92,47 +76,33 @@ def _heading(run: Run) -> str:
     return f"{run.source}: {', '.join(facts)}, {run.seconds:.1f} s"
 
 
-def _by_family(run: Run) -> Table:
+def _family_rows(run: Run) -> list[Cells]:
     families: dict[str, list[Result]] = {}
     for result in run.results:
         families.setdefault(result.family, []).append(result)
-    table = _table("family", "tests", "strongest", _P_HEADING, "status")
+    rows: list[Cells] = []
     for family, results in families.items():
         tested = [result for result in results if result.log10_p is not None]
-        row = printable(family), f"{len(tested)}/{len(results)}"
+        start = family, f"{len(tested)}/{len(results)}"
         if tested:
             worst = min(tested, key=lambda result: result.log10_p or 0.0)
-            table.add_row(*row, printable(worst.test), *_ending(worst))
+            rows.append([*start, worst.test, *_ending(worst)])
         else:
             nearest = min(results, key=lambda result: result.detail.get("needs_values", 0))
-            table.add_row(*row, printable(nearest.finding), "", "skipped", style="dim")
-    return table
+            rows.append([Styled(text, "dim") for text in (*start, nearest.finding, "", "skipped")])
+    return rows
 
 
-def _every_result(run: Run) -> Table:
-    table = _table("test", "n", "statistic", _P_HEADING, "status")
-    for result in run.results:
-        statistic = "" if result.statistic is None else f"{statistic_label(result)}{result.statistic:.6g}"
-        table.add_row(printable(result.test), f"{result.n:,}", statistic, *_ending(result))
-    return table
+def _result_row(result: Result) -> Cells:
+    statistic = "" if result.statistic is None else f"{statistic_label(result)}{result.statistic:.6g}"
+    return [result.test, f"{result.n:,}", statistic, *_ending(result)]
 
 
-def _table(*headers: str) -> Table:
-    table = Table(box=None, pad_edge=False)
-    for header in headers:
-        table.add_column(
-            header,
-            justify="right" if header in ("tests", "n", "statistic", _P_HEADING) else "left",
-            overflow="fold",
-        )
-    return table
-
-
-def _ending(result: Result) -> tuple[str, Text]:
+def _ending(result: Result) -> tuple[str, Styled]:
     if result.log10_p is None:
-        return "", Text(printable(f"skipped: {result.finding[:1].lower()}{result.finding[1:].rstrip('.')}"), "dim")
+        return "", Styled(f"skipped: {result.finding[:1].lower()}{result.finding[1:].rstrip('.')}", "dim")
     since = f" from {format_bytes(result.first_failed_bytes)}" if result.first_failed_bytes else ""
-    return _p_value(result.log10_p), Text(result.status + since, STYLES[result.status])
+    return _p_value(result.log10_p), Styled(result.status + since, STYLES[result.status])
 
 
 def _p_value(log10_p: float) -> str:

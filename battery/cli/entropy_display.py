@@ -1,19 +1,17 @@
 """An assessment of entropy in the terminal."""
 
-from rich.console import Console
-from rich.table import Table
-from rich.text import Text
-
+from battery.cli.screen import STYLES, Cells, Screen, Styled
 from reports.record import Result, Run
 from reports.summary import entropy
 from reports.summary.entries import by_family
 from reports.summary.numbers import number
 
 
-def show_tables(console: Console, run: Run, verbose: bool, styles: dict[str, str]) -> None:
-    console.print(_estimates_table(run, verbose))
-    if entropy.tests_of(run):
-        console.print("", _tests_table(run, verbose, styles))
+def show_tables(screen: Screen, run: Run, verbose: bool) -> None:
+    _show_estimates(screen, run, verbose)
+    if rows := _test_rows(run, verbose):
+        screen.say("")
+        screen.table(["test", "statistic", "held against", "status"], rows, numeric=["statistic"])
 
 
 def advice_lines(run: Run) -> list[str]:
@@ -26,37 +24,37 @@ def figure_line(run: Run) -> str:
     return "" if bits is None else f"Min-entropy: {entropy.figure(bits)} bits for each sample"
 
 
-def _estimates_table(run: Run, verbose: bool) -> Table:
-    rows, lowest = entropy.estimate_rows(run), entropy.lowest_estimate(run)
-    columns = 2 if any(bits for _, _, bits in rows) else 1
-    table = Table("estimator", "looks for", box=None, pad_edge=False)
-    for header in ("on samples", "on their bits")[:columns]:
-        table.add_column(header, justify="right")
+def _show_estimates(screen: Screen, run: Run, verbose: bool) -> None:
+    estimates, lowest = entropy.estimate_rows(run), entropy.lowest_estimate(run)
+    columns = ["on samples", "on their bits"][: 2 if any(bits for _, _, bits in estimates) else 1]
 
-    def cell(result: Result | None) -> Text:
+    def cell(result: Result | None) -> str | Styled:
         if result is None:
-            return Text()
+            return ""
         is_exact = verbose and result.statistic is not None
         shown = f"{result.statistic:.6f}" if is_exact else entropy.figure(result.statistic)
-        return Text(f"> {shown}", "bold") if result is lowest else Text(shown)
+        return Styled(f"> {shown}", "bold") if result is lowest else shown
 
-    for name, *results in rows:
-        table.add_row(entropy.ESTIMATORS[name], entropy.LOOKS_FOR[name].lower(), *map(cell, results[:columns]))
-    return table
+    rows: list[Cells] = [
+        [entropy.ESTIMATORS[name], entropy.LOOKS_FOR[name].lower(), *map(cell, results[: len(columns)])]
+        for name, *results in estimates
+    ]
+    screen.table(["estimator", "looks for", *columns], rows, numeric=columns)
 
 
-def _tests_table(run: Run, verbose: bool, styles: dict[str, str]) -> Table:
+def _test_rows(run: Run, verbose: bool) -> list[Cells]:
     """The permutation tests that do not fail share a row."""
-    table = Table(box=None, pad_edge=False)
-    for header in ("test", "statistic", "held against", "status"):
-        table.add_column(header, justify="right" if header == "statistic" else "left")
+    rows: list[Cells] = []
     for family, results in by_family(entropy.tests_of(run)).items():
         folded = [] if verbose or family != "permutation" else [each for each in results if each.status != "fail"]
         for result in results:
             if result not in folded:
-                status = Text(result.status, styles.get(result.status, "dim"))
-                table.add_row(result.test, number(result.statistic), entropy.standing(result), status)
+                rows.append([result.test, number(result.statistic), entropy.standing(result), _status(result.status)])
         for name in ("pass", "skipped"):
             if count := sum(result.status == name for result in folded):
-                table.add_row(f"permutation ({count} of {len(results)})", "", "", Text(name, styles.get(name, "dim")))
-    return table
+                rows.append([f"permutation ({count} of {len(results)})", "", "", _status(name)])
+    return rows
+
+
+def _status(name: str) -> Styled:
+    return Styled(name, STYLES.get(name, "dim"))

@@ -1,12 +1,13 @@
 """The entry point: turns every way of ending without a verdict into one message and an exit code that is not 1."""
 
+import atexit
+import gc
 import os
 import signal
 import sys
 import traceback
 from typing import TYPE_CHECKING
 
-from battery.cli.process import tune_process
 from battery.cli.standard_streams import OutputError, guard_standard_streams
 from battery.errors import Escaped, InputError, Terminated, terminate
 from reports.errors import RecordError
@@ -26,7 +27,11 @@ def build_app(first_word: str = "") -> "typer.Typer":
 
 
 def main() -> None:
-    tune_process()
+    # Most objects are made by imports and live to the end, so collecting eagerly, or at exit, only costs time.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
+    # Idle BLAS threads would spin for a tenth of a second after each library loads, on cores that the tests need.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")
     if signal.getsignal(signal.SIGTERM) == signal.SIG_DFL:
         signal.signal(signal.SIGTERM, terminate)
     guard_standard_streams()

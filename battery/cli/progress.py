@@ -4,6 +4,7 @@ import contextlib
 import sys
 from collections.abc import Callable, Iterator
 
+from battery.cli.screen import console_for
 from battery.engine.machine import available_cores
 from battery.quantities import format_bytes
 from generators.compiled import Kernel, compile_listeners
@@ -22,8 +23,6 @@ def at_work(label: str = "Testing", in_bytes: bool = True) -> Iterator[Callable[
 @contextlib.contextmanager
 def _progress_bar(label: str, in_bytes: bool) -> Iterator[Callable[[int, int | None], None]]:
     from rich import progress
-
-    from battery.cli.display import console_for
 
     amount = format_bytes if in_bytes else str
     label_column, amount_column = (

@@ -59,7 +59,7 @@ def _wide_rank_plainly(cells: np.ndarray, words: np.uint64, table: np.ndarray, p
     return len(by_length.keys() - {0})
 
 
-@kernel_after(2**13, _wide_rank_plainly)
+@kernel_after(2**11 - 1, _wide_rank_plainly)
 def _wide_rank(cells: np.ndarray, words: np.uint64, table: np.ndarray, pivots: np.ndarray) -> int:
     """The method of the Four Russians: one look-up in a table of sums clears eight pivots from a row."""
     rank = 0

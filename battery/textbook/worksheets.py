@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 
 from reports.record import Result
+from reports.text import aligned
 
 _TITLES = {
     "chi-square": "Pearson's chi-square test of frequencies",
@@ -91,5 +92,4 @@ def _square(detail: Mapping) -> list[str]:
 
 
 def _aligned(rows: Sequence[Sequence[str]]) -> list[str]:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return ["  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows]
+    return aligned(rows, [column > 0 for column in range(len(rows[0]))])

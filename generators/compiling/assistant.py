@@ -12,30 +12,37 @@ import threading
 from typing import Any
 
 _OURS = ("battery.", "generators.")
-_here, _there, _starting = threading.Lock(), threading.Lock(), threading.Lock()
+_asking, _starting = threading.Lock(), threading.Lock()
 
 
 def export(kernel: Any, signature: Any) -> bytes:
-    """`kernel.export(signature)`, in whichever process is free."""
+    """`kernel.export(signature)`, in the other process if that is free, which leaves this one to run tests.
+
+    The first is compiled here, so that the two start Numba at the same time.
+    """
     function = kernel.function
     if function.__module__.startswith(_OURS) and function.__qualname__.isidentifier():
         with _starting:
-            process = _process()  # it takes a second to be ready
-        if not _here.acquire(blocking=False):
-            with _there, contextlib.suppress(OSError, EOFError, pickle.PickleError):  # whatever fails is done here
-                if process and process.stdin and process.stdout:
-                    request = function.__module__, function.__qualname__, signature
-                    pickle.dump(request, process.stdin)
-                    process.stdin.flush()
-                    answered, payload = pickle.load(process.stdout)
-                    if answered == request:  # and not one that an interrupt left unread
-                        return payload
-            _here.acquire()
-        try:
-            return kernel.export(signature)
-        finally:
-            _here.release()
+            process = _process()
+        if process and "numba" in sys.modules and _asking.acquire(blocking=False):
+            try:
+                if payload := _ask(process, (function.__module__, function.__qualname__, signature)):
+                    return payload
+            finally:
+                _asking.release()
     return kernel.export(signature)
+
+
+def _ask(process: subprocess.Popen[bytes], request: tuple[str, str, Any]) -> bytes | None:
+    assert process.stdin
+    assert process.stdout
+    with contextlib.suppress(OSError, EOFError, pickle.PickleError):  # whatever fails is done here
+        pickle.dump(request, process.stdin)
+        process.stdin.flush()
+        answered, payload = pickle.load(process.stdout)
+        if answered == request:  # and not one that an interrupt left unread
+            return payload
+    return None
 
 
 @functools.cache

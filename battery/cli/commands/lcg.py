@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from battery.errors import InputError
+from reports.text import aligned
 
 SEARCH_HELP = "In place of --a: spend this long, as in 10s, looking for the best multiplier of full period."
 GOOD_MERIT = (
@@ -73,8 +74,7 @@ def _search_lines(search: dict[str, Any], dims: range) -> list[str]:
 
 
 def _aligned(table: Sequence[Sequence[str]]) -> list[str]:
-    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-    return ["  ".join(["", *map(str.rjust, cells, widths)]) for cells in table]
+    return [f"  {line}" for line in aligned(table, [True] * len(table[0]))]
 
 
 def _lines(theory: dict[str, Any]) -> list[str]:

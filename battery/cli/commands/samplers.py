@@ -57,7 +57,7 @@ def _show(rows: "list[list[Run]]", generators: list[str], page: Path) -> None:
     from rich.table import Table
     from rich.text import Text
 
-    from battery.cli.display import STYLES, console_for
+    from battery.cli.screen import STYLES, console_for
     from reports.text import printable
 
     console = console_for()

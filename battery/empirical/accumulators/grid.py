@@ -16,6 +16,7 @@ from generators.compiled import kernel_after
 
 SCALE_BITS = np.uint64(47)
 _COARSE_CELLS = 64
+_STRETCH = 1024
 _NAMED_VALUES = 2**12  # in a range this small, people think of values and not of fractions
 
 
@@ -147,8 +148,9 @@ def _number_tuples(
         for i in range(len(cells)):
             cells[i] = items[i] * multiplier >> SCALE_BITS
         return
-    for i in range(len(cells)):
-        cell = np.uint64(0)
+    for first in range(0, len(cells), _STRETCH):
+        stretch = cells[first : first + _STRETCH]
         for offset in range(dimension):
-            cell = cell * side + (items[np.uint64(i * dimension + offset)] * multiplier >> SCALE_BITS)
-        cells[i] = cell
+            values, scale = items[first * dimension + offset :], side if offset else np.uint64(0)
+            for i in range(len(stretch)):
+                stretch[i] = stretch[i] * scale + (values[np.uint64(i * dimension)] * multiplier >> SCALE_BITS)

@@ -6,6 +6,8 @@ import numpy as np
 
 from generators.compiled import kernel_after
 
+_STRETCH = 512
+
 
 class PointSamples(ABC):
     """Sums a count and its null mean over samples of `points` points. `samples` of None means no limit."""
@@ -66,8 +68,14 @@ def _join_plainly(items: np.ndarray, base: np.uint64, dimension: int, step: int,
 
 @kernel_after(2**25, _join_plainly)
 def _join_digits(items: np.ndarray, base: np.uint64, dimension: int, step: int, keys: np.ndarray) -> None:
-    for i in range(len(keys)):
-        key = np.uint64(0)
+    """A digit at a time over a short stretch, so that no multiplication waits for the one before."""
+    for first in range(0, len(keys), _STRETCH):
+        stretch = keys[first : first + _STRETCH]
         for digit in range(dimension):
-            key = key * base + items[np.uint64(i * step + digit)]
-        keys[i] = key
+            digits, scale = items[first * step + digit :], base if digit else np.uint64(0)
+            if step == 1:  # which is vector code
+                for i in range(len(stretch)):
+                    stretch[i] = stretch[i] * scale + digits[i]
+            else:
+                for i in range(len(stretch)):
+                    stretch[i] = stretch[i] * scale + digits[np.uint64(i * step)]

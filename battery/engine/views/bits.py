@@ -118,7 +118,6 @@ class Regrouped(View):
         return block[self.of].view(f"u{self.bits // 8}")
 
 
-@dataclass(frozen=True)
 class Wide(View):
     """Words of 16 bits or more, in the narrowest type that holds them. Narrower words are joined into those of 16."""
 

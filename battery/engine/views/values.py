@@ -35,7 +35,6 @@ class Values(View):
         return np.ascontiguousarray(block.values[:: self.stride], np.uint32 if block.size <= 2**32 else np.uint64)
 
 
-@dataclass(frozen=True)
 class Narrow(Values):
     """All the values in the narrowest type that holds them, for tests that only compare them."""
 
@@ -45,7 +44,6 @@ class Narrow(Values):
         return block.values
 
 
-@dataclass(frozen=True)
 class Words(View):
     """Values as uniform words of bits: uint32 up to 32 bits, else uint64."""
 
@@ -71,7 +69,6 @@ class Words(View):
         return values.astype(np.uint32 if size <= 2**32 else np.uint64, copy=False)
 
 
-@dataclass(frozen=True)
 class High(View):
     """Values in their own order of size as uint32, cut to their top 32 bits if they are wider."""
 

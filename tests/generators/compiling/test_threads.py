@@ -1,5 +1,6 @@
 """Compiling from several threads, and in the second process."""
 
+import importlib
 import io
 import pickle
 import subprocess
@@ -35,6 +36,6 @@ def test_exporting_while_another_thread_starts_numba_does_not_hang():
 def test_the_answer_to_another_request_is_never_used(monkeypatch):
     stale = pickle.dumps((("battery.kernels.walsh", "_pair_neighbours", ()), b"another kernel"))
     monkeypatch.setattr(assistant, "_process", lambda: SimpleNamespace(stdin=io.BytesIO(), stdout=io.BytesIO(stale)))
-    monkeypatch.setattr(assistant, "_here", SimpleNamespace(acquire=lambda blocking=True: blocking, release=int))
+    importlib.import_module("numba")
     monkeypatch.setattr(_pair_halves, "export", lambda signature: b"compiled here")
     assert assistant.export(_pair_halves, ()) == b"compiled here"
