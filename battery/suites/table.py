@@ -197,6 +197,7 @@ DEEP = (
     *STANDARD,
     Row("lattice-96d",               Lattice(EXTRA_DEEP),                VALUES,                  after(1 * GiB)),
     Row("lattice-every-262144",      Lattice(MIDDLING, 2**12),           Values(2**18),           after(1 * GiB)),
+    Row("mod-3-whole",               Residues(),                         WORDS,                   after(1 * GiB)),
     Row("rank-8192",                 Rank(8192, 1),                      BITS,                    after(2 * GiB)),
     Row("linear-complexity-2^19",    LinearComplexity(2**19),            TOP1,                    after(2 * GiB)),
     Row("birthday-8d-wide-low",      BirthdaySpacings(8, samples=1),     Field("low", 8),         after(3 * GiB)),
