@@ -67,7 +67,7 @@ def first_run(arguments: argparse.Namespace) -> Rows:
 def quick(arguments: argparse.Namespace) -> Rows:
     for bits in (32, 64) if arguments.smokerand else ():
         commands = ours("quick", bits), [arguments.smokerand, "express", f"stdin{bits}"]
-        mine, express = in_turns(7, *(partial(measure, command, arguments.feed) for command in commands))
+        mine, express = in_turns(15, *(partial(measure, command, arguments.feed) for command in commands))
         yield row(f"`quick`, {bits}-bit words", mine, "SmokeRand `express`", express.seconds)
 
 
@@ -75,13 +75,14 @@ def beside_practrand(
     arguments: argparse.Namespace, suite: str, bits: int, gibibytes: int, feed: list[str]
 ) -> list[str]:
     """PractRand evaluates only once, at the end."""
-    command = ours(suite, bits, "--max-bytes", f"{gibibytes}GiB")
-    (mine,) = in_turns(3 if gibibytes == 1 else 1, partial(measure, command, feed))
-    what, peer = f"`{suite}`, {gibibytes} GiB of {bits}-bit words", [arguments.practrand, f"stdin{bits}"]
+    what, times = f"`{suite}`, {gibibytes} GiB of {bits}-bit words", 3 if gibibytes == 1 else 1
+    timing = partial(measure, ours(suite, bits, "--max-bytes", f"{gibibytes}GiB"), feed)
     if not arguments.practrand:
-        return row(what, mine)
-    peer += ["-tlmin", f"{gibibytes}GB", "-tlmax", f"{gibibytes}GB", "-multithreaded"]
-    return row(what, mine, "PractRand -multithreaded", measure(peer, feed).seconds, faster=True)
+        return row(what, *in_turns(times, timing))
+    length = f"{gibibytes}GB"
+    peer = [arguments.practrand, f"stdin{bits}", "-multithreaded", "-tlmin", length, "-tlmax", length]
+    mine, theirs = in_turns(times, timing, partial(measure, peer, feed))
+    return row(what, mine, "PractRand -multithreaded", theirs.seconds, faster=True)
 
 
 def standard(arguments: argparse.Namespace) -> Rows:

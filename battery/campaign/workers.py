@@ -15,6 +15,7 @@ from battery.campaign.isolation import perform_safely
 from battery.campaign.jobs import Job, Origin
 from battery.campaign.orders import Halt, Order
 from battery.collisions.plan import CollisionSuite
+from battery.engine.machine import release_free_memory
 from reports.record import Run
 
 
@@ -82,6 +83,8 @@ def dispatch(
                 start(order, afar=False)
             else:
                 left -= 1
+                if not order.job.sampler:  # those are many and small
+                    release_free_memory()
                 yield order.job, Run.from_dict(document)
 
 

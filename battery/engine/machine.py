@@ -1,6 +1,8 @@
 """The cores and the memory that a run may count on."""
 
+import ctypes
 import os
+import sys
 from pathlib import Path
 
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
@@ -13,6 +15,12 @@ def machine_memory() -> int | None:
         if os.access(path, os.R_OK) and (text := path.read_text().strip()).isdigit():
             limits.append(int(text))
     return min(limits, default=None)
+
+
+def release_free_memory() -> None:
+    """glibc keeps what each thread has freed for that thread alone, so the peaks of several would add up."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
 
 
 def available_cores() -> int:

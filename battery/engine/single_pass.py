@@ -80,6 +80,7 @@ class _Pass:
         self.buffers = [np.empty(LARGEST_BLOCK_VALUES, stream.dtype) for _ in range(in_flight)]
         self.recent: list[tuple[Position, Evidence]] = []
         self.unjudged: dict[Lane, None] = {}  # as an ordered set
+        self.rows = frozenset(row.name for row in suite.rows)
         self.began = stop.start()
         self.backlog = BACKLOG_VALUES
         self.earlier_seconds = state.seconds
@@ -132,8 +133,13 @@ class _Pass:
         self.scheduler.submit((lane, partial(lane.feed, block, end)) for lane in takers)
         # A test with all its data for the next look can be judged meanwhile, and not keep that look waiting.
         look = self._next_look(before.bytes)
+        due = self._rows_due(look)
         self.unjudged.update(dict.fromkeys(takers))
-        ready = [lane for lane in self.unjudged if lane.rests_until(before.blocks + 1, end, values.nbytes) >= look]
+        ready = [
+            lane
+            for lane in self.unjudged
+            if lane.rests_until(before.blocks + 1, end, values.nbytes) >= (look if lane.row.name in due else math.inf)
+        ]
         for lane in ready:
             del self.unjudged[lane]
         self.scheduler.submit(((lane, lane.evaluate) for lane in ready), background=True)
@@ -164,6 +170,11 @@ class _Pass:
             lengths.append(FIRST_LOOK_BYTES)
         return min((each for each in lengths if each > length), default=math.inf)
 
+    def _rows_due(self, length: float) -> frozenset[str]:
+        """The rows that a look at this length can reject, unless it is the last."""
+        stages = (stage.rows for stage in self.suite.stages if stage.bytes == length and not self.suite.doubling)
+        return next(stages, self.rows)
+
     def _checkpoint(self) -> str:
         length, stages = self.state.position.bytes, [stage.bytes for stage in self.suite.stages]
         if length != self._next_look(length - 1):
@@ -186,7 +197,9 @@ class _Pass:
         return ""
 
     def _look(self, last: bool = False) -> Judgement:
-        self.scheduler.submit((lane, lane.evaluate) for lane in self.state.lanes)
+        due = self.rows if last else self._rows_due(self.state.position.bytes)
+        lanes = [lane for lane in self.state.lanes if lane.row.name in due or lane.done_at is not None]
+        self.scheduler.submit((lane, lane.evaluate) for lane in lanes)
         self.scheduler.wait()
         self.state.seconds = self.earlier_seconds + time.perf_counter() - self.began
         self.state.own_outcomes = self.stream.outcomes()

@@ -93,7 +93,7 @@ class RunState:
         tested = [result for result in judgement.results if result.log10_p is not None]
         self.history = [look for look in self.history if look["bytes"] < self.position.bytes]
         if tested:
-            strongest = min(tested, key=lambda result: result.log10_p or 0.0)
+            strongest = min(tested, key=lambda result: (result.detail["log10_adjusted_p"], result.log10_p))
             self.history.append(
                 {
                     "bytes": self.position.bytes,

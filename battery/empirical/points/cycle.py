@@ -14,9 +14,11 @@ import numpy as np
 
 from battery.engine.plan import QuotesValues
 from battery.outcome import Insight, Kind, Outcome, Plainness, too_short
+from generators.compiled import kernel_after
 
 _WINDOW_BITS = 128
 _SIEVE_BITS = 10
+_SELDOM_MET = 2**20  # in such a range, most blocks lack any given value
 _KEPT = 4096  # values from each anchor, to see how far a repeat goes
 _SHORT_PERIOD = 16
 
@@ -155,7 +157,7 @@ class _Watch(QuotesValues):
 def _find(items: np.ndarray, window: np.ndarray, size: int) -> int:
     """Where the window first occurs, or -1."""
     count = len(items) - len(window) + 1
-    if count < 1:
+    if count < 1 or (size >= _SELDOM_MET and not _holds(items, window[0])):
         return -1
     # Compare everywhere until few places should be left, and then only at those.
     sieve = math.ceil(_SIEVE_BITS / math.log2(size))
@@ -168,3 +170,11 @@ def _find(items: np.ndarray, window: np.ndarray, size: int) -> int:
             break
         places = places[items[places + offset] == window[offset]]
     return int(places[0]) if len(places) else -1
+
+
+@kernel_after(2**26, lambda items, value: bool((items == value).any()))
+def _holds(items: np.ndarray, value: np.unsignedinteger) -> bool:
+    found = False
+    for i in range(len(items)):
+        found |= items[i] == value
+    return found

@@ -15,7 +15,7 @@ import battery
 import generators
 from battery.empirical.patterns.gap import Gap
 from battery.engine.lanes import Lane
-from battery.engine.plan import MiB, Row, Share, Suite
+from battery.engine.plan import MiB, Row, Share, Stage, Suite
 from battery.engine.single_pass import Settings, run_suite
 from battery.engine.views import VALUES
 from battery.sources.opening import open_stream
@@ -189,3 +189,14 @@ def test_a_lane_takes_no_block_while_it_says_that_it_rests(head, one_in, start, 
     wanted = next((8 * each for each in range(index, 200) if lane.wants(each, 8 * each)), math.inf)
     assert lane.rests_until(index, 8 * index, 8) <= wanted
     assert index < start or lane.rests_until(index, 8 * index, 8) == wanted
+
+
+def test_a_stage_judges_its_own_rows_and_its_history_names_one_of_them():
+    rows = Row("gap", Gap(3), VALUES), Row("later", Gap(5), VALUES)
+    suite = Suite("staged", rows, 8 * MiB, stages=(Stage(4 * MiB, frozenset(["gap"]), 0.5),))
+    values = np.random.default_rng(1).integers(0, 2**32, 2**21, np.uint32)
+    values[2**18 :: 64] = values[2**18 + 1 :: 64] = 0
+    run = battery.audit(values, suite, bits=32)
+    assert [(look["bytes"] // MiB, look["failed"]) for look in run.history] == [(1, 0), (4, 1), (8, 2)]
+    assert run.history[1]["test"] == "gap"
+    assert run.history[1]["log10_adjusted_p"] < -6
