@@ -43,6 +43,19 @@ def test_thousands_are_not_cut_at_their_commas(read, saved):
     assert read(saved(lines(f"value: {each:,}" for each in numbers(15))), decimal="point").values == numbers(15)
 
 
+@pytest.mark.parametrize(("low", "high"), [(0, 256), (100, 1000)])
+def test_short_lists_are_not_taken_for_thousands(read, saved, low, high):
+    rows = np.random.default_rng(1).integers(low, high, (400, 3))
+    cells = [",".join(map(str, row)) for row in rows]
+    assert read(saved(json.dumps([{"v": cell} for cell in cells]))).values == rows.ravel().tolist()
+    log = saved(lines(f"value: {cell}" for cell in cells))
+    if low < 100:
+        assert read(log).values == rows.ravel().tolist()
+    else:  # every line could be one number
+        with pytest.raises(InputError, match="one value or more"):
+            read(log)
+
+
 def test_only_rounded_numbers_are_blamed_on_a_spreadsheet(saved):
     assert "spreadsheet" not in " ".join(battery.audit(saved(lines(each | 1 for each in numbers(53)))).findings)
 

@@ -18,9 +18,9 @@ from battery.sources.text.fields import SPELLING, Fields, usual_length
 from battery.sources.text.json_leaves import Leaf, Uniform, is_numbering, leaves, uniform_lines
 from battery.sources.text.lines import FIRST_LOOK, Sample
 from battery.sources.text.table import is_label
+from battery.sources.text.thousands import are_in_thousands
 from battery.sources.wording import counted, listed, quoted
 
-_THOUSANDS = re.compile(rb"[1-9]\d{0,2}(,\d{3})+")
 _KEYED = re.compile(
     rb"""\s*(\w+\()?[\s\[]*(\{\s*("[^"\n]*"|'[^'\n]*'|\w+)\s*:|\[\s*["'](?![-+]?\d*\.\d|[1-9]\d{0,18}["']))"""
 )
@@ -58,9 +58,10 @@ def find(sample: Sample, options: ReadOptions) -> Fields | Numbers | None:
     if len(paths) == 1 and (places := _places(sample, paths[0], [], replace(options, column=None))):
         return places
     uniform = uniform_lines(sample.start, paths[0]) if len(paths) == 1 else None
-    spelling, at_end = _under(sample, paths, seen)
+    in_thousands = are_in_thousands(leaf.text for leaf in seen if leaf.is_string and leaf.path in paths)
+    spelling, at_end = _under(sample, paths, seen, in_thousands)
     fields = _fields(sample, spelling, paths, uniform=uniform, at_end=at_end)
-    fields.row = sum(_to_a_record(leaf for leaf in seen if leaf.path == path) for path in paths)
+    fields.row = sum(_to_a_record((leaf for leaf in seen if leaf.path == path), in_thousands) for path in paths)
     fields.are_draws = tallies.rules_out_counts(_last_key(paths[0]))
     if len(paths) == 1 and len(sample.start) < FIRST_LOOK:
         keys = [leaf.key for leaf in seen if leaf.path == paths[0] and leaf.key and is_numbering(leaf.key)]
@@ -69,7 +70,9 @@ def find(sample: Sample, options: ReadOptions) -> Fields | Numbers | None:
     return fields
 
 
-def _under(sample: Sample, paths: list[str], seen: list[Leaf]) -> tuple[_Spelling, Callable[[], None]]:
+def _under(
+    sample: Sample, paths: list[str], seen: list[Leaf], in_thousands: bool
+) -> tuple[_Spelling, Callable[[], None]]:
     """The values of those keys, and what to call at the end. Records that lack the first are counted in a note."""
     first = next((leaf for leaf in seen if leaf.path == paths[0] and leaf.key and not _is_map(leaf)), None)
     notes, lacking, record, note = sample.channel.notes, 0, 0, ""
@@ -88,7 +91,7 @@ def _under(sample: Sample, paths: list[str], seen: list[Leaf]) -> tuple[_Spellin
                 end_record()
                 record = -leaf.parent
             record = abs(record) if leaf.path == first.path else record
-        return _spelled(leaf) if leaf.path in paths else None
+        return _spelled(leaf, in_thousands) if leaf.path in paths else None
 
     return spelling, end_record
 
@@ -116,18 +119,18 @@ def _ends_with(path: str, wanted: str) -> bool:
     return f".{path}".casefold().endswith(f".{wanted}".casefold())
 
 
-def _spelled(leaf: Leaf) -> bytes:
+def _spelled(leaf: Leaf, in_thousands: bool = False) -> bytes:
     if not leaf.is_string:
         return leaf.text.replace(b",", b" ")
-    if re.fullmatch(rb"[\da-fA-F ]+|\d+(, ?\d+){2,}", leaf.text) and not _THOUSANDS.fullmatch(leaf.text):
+    if not in_thousands and re.fullmatch(rb"[\da-fA-F ]+|\d+(, ?\d+){2,}", leaf.text):
         return leaf.text.replace(b",", b" ")  # several values, or a string in groups
     return re.sub(rb"[\s;|\"'()\[\]{}#]", b"_", leaf.text) or b"null"
 
 
-def _to_a_record(seen: Iterable[Leaf]) -> int:
+def _to_a_record(seen: Iterable[Leaf], in_thousands: bool) -> int:
     lengths: Counter[int] = Counter()
     for leaf in seen:
-        lengths[leaf.parent] += len(_spelled(leaf).split())
+        lengths[leaf.parent] += len(_spelled(leaf, in_thousands).split())
     return usual_length(lengths.values())
 
 

@@ -15,6 +15,7 @@ from battery.sources.text.notation import base_of, most
 from battery.sources.text.rewriting import OtherLines, each_line, line_blocks
 from battery.sources.text.table import is_label
 from battery.sources.text.tallies import raise_doubt
+from battery.sources.text.thousands import are_in_thousands
 from battery.sources.wording import listed, quoted
 
 _FURTHER = rb"(?:, ?| +)(?:[-+]?(?=[a-fA-F.]*\d)[-\da-fA-Fx.]++|[a-f]{2,}+|[A-F]{2,}+)(?![^\s,;|]|\s*[:=])"
@@ -65,8 +66,8 @@ def _pair_finder(body: list[bytes], options: ReadOptions) -> _Pairs:
     """A line's labels, each with its values parted by blanks."""
     seen = [pair for line in body for pair in _PAIR.findall(line)]
     are_numbered = len({label for label, _ in seen}) > len(seen) / 2  # as in `roll 12: 5`
-    marked = [bool(re.fullmatch(rb"-?0,\d+|-?\d{1,3}(,\d{3})+", value)) for _, value in seen if b"," in value]
-    comma = b"," if options.decimal or most(marked) else b" "
+    marked = [bool(re.fullmatch(rb"-?0,\d+", value)) for _, value in seen if b"," in value]
+    comma = b"," if options.decimal or most(marked) or are_in_thousands(value for _, value in seen) else b" "
 
     def pairs(line: bytes) -> list[tuple[str, bytes]]:
         if line.startswith(b"[") and (stamped := _STAMPED.fullmatch(line)):
