@@ -11,7 +11,8 @@ from battery.fit.laws.law import Law, Pair, checked_support, evaluate
 
 _GAUSS = legendre.leggauss(7)
 # Lobatto's rule has a node at each end, so a jump cannot hide from both rules.
-_LOBATTO_NODES = np.concatenate([[-1.0], legendre.Legendre.basis(7).deriv().roots(), [1.0]])
+# The roots are real, but NumPy 2.5 returns them as complex numbers.
+_LOBATTO_NODES = np.concatenate([[-1.0], legendre.Legendre.basis(7).deriv().roots().real, [1.0]])
 _LOBATTO = _LOBATTO_NODES, 2 / (56 * legendre.Legendre.basis(7)(_LOBATTO_NODES) ** 2)
 _TOLERANCE = 1e-13
 _MOST_PANELS = 2**15
