@@ -7,7 +7,7 @@ import math
 import re
 import struct
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NoReturn
 
 import numpy as np
@@ -24,7 +24,9 @@ from battery.sources.words import Words, raw_words
 from reports.summary.numbers import counted
 
 PCM, FLOAT, EXTENSIBLE = 1, 3, 0xFFFE
-UNKNOWN_SIZES = (0, 0x7FFFF000, 0x7FFFFFFF, 0x80000000, 0xFFFFFFFF)  # as recorders write them to a pipe
+# Stated by recorders that cannot seek. arecord writes 2^31, and sox 0x7FFFF000 rounded down to whole frames.
+_NEARLY_2_GIB = range(0x7FFF0000, 2**31 + 1)
+_ALIGNMENT_SAMPLES = 4096
 _SIDES = {"left": 1, "right": 2}
 
 
@@ -34,7 +36,8 @@ class _Coding:
     floats: bool
     channels: int
     size: int  # of a sample, in bytes
-    bits: int  # that are used, from the top
+    bits: int  # that are used
+    at_low_end: bool = False  # of the sample's bytes; the format puts them at the top
 
     def samples(self, data: bytes) -> np.ndarray:
         if self.floats:
@@ -44,7 +47,15 @@ class _Coding:
         parts = np.frombuffer(data, np.uint8).reshape(-1, self.size)
         wide = np.zeros((len(parts), 8), np.uint8)
         wide[:, 8 - self.size :] = parts if self.order == "<" else parts[:, ::-1]
-        return wide.view("<i8").ravel() >> (64 - self.bits)
+        padding = 8 * self.size - self.bits if self.at_low_end else 0
+        return wide.view("<i8").ravel() << padding >> (64 - self.bits)
+
+    def aligned_as(self, data: bytes) -> "_Coding":
+        """Where the header leaves it open, bits are at the top if the low end is empty and the top is no mere sign."""
+        whole = replace(self, bits=8 * self.size, at_low_end=False).samples(data[: len(data) - len(data) % self.size])
+        is_low_end_empty = not (whole & (1 << 8 * self.size - self.bits) - 1).any()
+        is_top_used = not np.isin(whole >> self.bits, (0, -1)).all()
+        return replace(self, at_low_end=not (is_low_end_empty and is_top_used))
 
 
 def open_container(channel: Channel, options: ReadOptions) -> Words | Numbers:
@@ -54,6 +65,10 @@ def open_container(channel: Channel, options: ReadOptions) -> Words | Numbers:
         channel.notes.append("Passed over the header of the WAV file.")
         return raw_words(data, options)
     frame = coding.channels * coding.size
+    if coding.at_low_end:
+        coding = coding.aligned_as(data.peek(_ALIGNMENT_SAMPLES * coding.size))
+        end = "low end of their bytes, as arecord writes them" if coding.at_low_end else "top of their bytes"
+        channel.notes.append(f"Took the samples' {coding.bits} bits from the {end}.")
 
     def arrays() -> Iterator[np.ndarray]:
         while piece := data.read(max(BATCH // coding.channels, 1) * frame):
@@ -89,7 +104,8 @@ def _header(channel: Channel, is_raw: bool) -> tuple[_Coding, float]:
             if coding is None:
                 break
             is_empty = size == 0 and channel.peek(4) in (b"LIST", b"id3 ")
-            return coding, long_size or (math.inf if size in UNKNOWN_SIZES and not is_empty else size)
+            is_unknown = size in (0, 2**32 - 1) or size in _NEARLY_2_GIB
+            return coding, long_size or (math.inf if is_unknown and not is_empty else size)
         start = channel.peek(min(size, 40))
         if kind == b"fmt " and len(start) >= 16:
             coding = _Coding(order, False, 1, 1, 8) if is_raw else _coding(channel, start, order)
@@ -103,9 +119,10 @@ def _header(channel: Channel, is_raw: bool) -> tuple[_Coding, float]:
 
 def _coding(channel: Channel, chunk: bytes, order: str) -> _Coding:
     tag, channels, _, _, frame, bits = struct.unpack(f"{order}HHIIHH", chunk[:16])
-    if tag == EXTENSIBLE and len(chunk) >= 28:
-        used, _, tag = struct.unpack(f"{order}HII", chunk[18:28])
-        bits = used or bits
+    is_extensible = tag == EXTENSIBLE and len(chunk) >= 28
+    if is_extensible:
+        used, _, first, second = struct.unpack(f"{order}HIHH", chunk[18:28])
+        bits, tag = used or bits, first or second  # in a big-endian file, sox swaps only two of the tag's four bytes
     if tag not in (PCM, FLOAT):
         raise InputError(
             f"{channel.name} is a WAV file of compressed sound (format {tag:#x}): convert it to PCM, "
@@ -114,7 +131,9 @@ def _coding(channel: Channel, chunk: bytes, order: str) -> _Coding:
     size, spare = divmod(frame, channels or 1)
     if not channels or spare or not 0 < bits <= 8 * size <= 64 or (tag == FLOAT and size not in (4, 8)):
         _refuse(channel, f"its header gives {channels} channels of {bits} bits in frames of {frame} bytes")
-    return _Coding(order, tag == FLOAT, channels, size, bits)
+    # Only the extensible header provides for whole bytes of padding, but arecord's S24_LE has one without it.
+    is_padded = tag == PCM and not is_extensible and 8 * size - bits >= 8
+    return _Coding(order, tag == FLOAT, channels, size, bits, at_low_end=is_padded)
 
 
 def _refuse(channel: Channel, fault: str) -> NoReturn:
