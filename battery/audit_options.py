@@ -7,10 +7,10 @@ from collections.abc import Callable, Iterable
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
+from battery.data.options import ReadOptions
 from battery.engine.single_pass import Settings
 from battery.errors import InputError
 from battery.quantities import parse_bytes, parse_seconds
-from battery.sources.options import ReadOptions
 from battery.verdicts import DEFAULT_ALPHA, check_alpha
 from reports.record import Run
 

@@ -9,6 +9,8 @@ from typing import Any
 from battery import provenance
 from battery.audit_options import AuditOptions
 from battery.collisions.plan import CollisionSuite
+from battery.data.options import ReadOptions
+from battery.data.stream import Stream
 from battery.engine.plan import Suite, looks_for
 from battery.engine.single_pass import Settings, run_suite
 from battery.engine.state import Position, RunState
@@ -19,13 +21,11 @@ from battery.explaining.explanation import Explanation
 from battery.quantities import format_bytes, parse_bytes
 from battery.ranges import bit_width, is_power_of_two, uniform_bits
 from battery.sources.native_options import check_native_options, with_native_options
-from battery.sources.options import ReadOptions
 from battery.sources.reversal import ReversedStream
 from battery.sources.seeds import check_command_takes_seed, check_seed_taken
-from battery.sources.stream import Stream
-from battery.sources.timely import open_in_time
 from battery.stopping import Stop
 from battery.suites.catalogue import SUITES, find_suite, suite_module, with_parameters
+from battery.timely import open_in_time
 from battery.verdicts import DEFAULT_ALPHA, Judgement
 from reports.record import Run
 

@@ -16,9 +16,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from scipy import stats
 
+from battery.data.stream import Stream
 from battery.engine.plan import Share, Suite
 from battery.engine.single_pass import Settings, run_suite
-from battery.sources.stream import Stream
 from battery.suites.catalogue import find_suite
 from battery.suites.table import DEEP, STANDARD
 from benchmarks.measuring import print_table

@@ -37,7 +37,7 @@ ONE_LINE = "32-bit integers on one line"
 
 
 def read_with_battery(path: str) -> int:
-    from battery.sources.opening import open_stream
+    from battery.opening import open_stream
 
     with open_stream(Path(path)) as stream:
         block, count = np.empty(2**18, stream.dtype), 0

@@ -17,8 +17,8 @@ from battery.collisions.local import describe_generator, forecast, plan_for
 from battery.collisions.plan import CollisionSuite, Part, check_free, check_memory
 from battery.collisions.search import Search
 from battery.collisions.table import Count, combined
+from battery.data.stream import Stream
 from battery.errors import InputError
-from battery.sources.stream import Stream
 from reports.record import Run
 
 _TIMED_VALUES = 2**16

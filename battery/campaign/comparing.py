@@ -14,11 +14,11 @@ from battery.campaign.gate import REQUIRED, required_jobs
 from battery.campaign.jobs import Job, Origin
 from battery.campaign.workers import dispatch
 from battery.collisions.plan import CollisionSuite, check_memory
+from battery.data.options import ReadOptions
 from battery.engine.machine import available_cores
 from battery.engine.plan import Suite
 from battery.errors import InputError
 from battery.quantities import parse_bytes
-from battery.sources.options import ReadOptions
 from battery.sources.seeds import seed_has_no_effect
 from battery.suites.catalogue import find_suite, with_parameters
 from battery.verdicts import DEFAULT_ALPHA, DEFAULT_SEED

@@ -19,8 +19,8 @@ from battery.audit_options import AuditOptions
 from battery.campaign import fingerprints
 from battery.campaign.checkpoints import Checkpoint, secret_path, signing_secret
 from battery.campaign.jobs import Job, Origin
+from battery.data.options import ReadOptions
 from battery.errors import InputError
-from battery.sources.options import ReadOptions
 from reports.errors import RecordError
 from reports.files import FilePath, check_writable, make_folder, write_atomically
 from reports.record import RECORD_FILE, Record, Run

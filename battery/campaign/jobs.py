@@ -10,7 +10,7 @@ from typing import Any
 
 from battery import provenance
 from battery.audit_options import AuditOptions
-from battery.sources.options import ReadOptions
+from battery.data.options import ReadOptions
 from battery.sources.reversal import reversed_name
 from reports.record import Run
 from reports.storage.writing import plain

@@ -14,14 +14,14 @@ import numpy as np
 from battery.auditing import audit_stream
 from battery.campaign.checkpoints import Checkpoint
 from battery.campaign.jobs import Job, Origin
+from battery.data.stream import Stream
 from battery.engine.state import RunState
 from battery.errors import InputError
 from battery.sources.generated import GeneratorStream
 from battery.sources.reversal import ReversedStream
-from battery.sources.stream import Stream
-from battery.sources.timely import open_in_time
 from battery.stopping import Stop
 from battery.suites.catalogue import find_suite
+from battery.timely import open_in_time
 from reports.errors import RecordError
 from reports.record import Run
 from reports.text import printable

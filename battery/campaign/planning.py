@@ -11,12 +11,12 @@ import generators
 from battery.audit_options import AuditOptions
 from battery.campaign import fingerprints
 from battery.campaign.jobs import Job, Origin, unknown_fingerprint
+from battery.data.options import ReadOptions
 from battery.errors import InputError
+from battery.opening import open_stream
 from battery.sources.locating import python_object
 from battery.sources.native_options import check_native_options, with_native_options
 from battery.sources.objects import load_object
-from battery.sources.opening import open_stream
-from battery.sources.options import ReadOptions
 from battery.sources.seeds import Command, command_text, takes_seed
 from generators import registry
 from generators.builtin import BUILT_IN

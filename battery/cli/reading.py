@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from battery.sources.options import COMMAND_TIMEOUT, FORMATS, ReadOptions
+from battery.data.options import COMMAND_TIMEOUT, FORMATS, ReadOptions
 
 
 def _option(flag: str, metavar: str, text: str) -> Any:

@@ -13,10 +13,10 @@ from dataclasses import replace
 from battery import provenance
 from battery.collisions.plan import CollisionSuite, Plan
 from battery.collisions.table import Count
+from battery.data.stream import Stream
 from battery.nulls import tails
 from battery.outcome import Insight, Outcome
 from battery.quantities import format_bytes
-from battery.sources.stream import Stream
 from battery.verdicts import Judgement, correction, judge
 from reports.record import Run
 from reports.summary.numbers import counted

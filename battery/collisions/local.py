@@ -6,11 +6,11 @@ from collections.abc import Callable
 from battery.collisions.judgement import judged_run
 from battery.collisions.plan import CollisionSuite, Plan, check_free, check_memory, plan_run
 from battery.collisions.search import Search
+from battery.data.stream import Stream
 from battery.engine.machine import available_cores
 from battery.engine.single_pass import Settings
 from battery.errors import InputError
 from battery.quantities import format_bytes
-from battery.sources.stream import Stream
 from reports.record import Run
 from reports.summary.numbers import duration
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from battery.collisions.plan import Part
 from battery.collisions.table import Count, Table
+from battery.data.stream import Stream
 from battery.engine.state import Position
-from battery.sources.stream import Stream
 
 _BLOCK = 2**16  # stays in the cache between being made and being sieved
 _BATCH = 2**19

@@ -10,6 +10,7 @@ from functools import partial
 
 import numpy as np
 
+from battery.data.stream import Stream
 from battery.engine.budget import FIRST_LOOK_BYTES, budget
 from battery.engine.evidence import Evidence
 from battery.engine.lanes import Lane
@@ -19,7 +20,6 @@ from battery.engine.scheduler import Scheduler
 from battery.engine.state import Position, RunState
 from battery.engine.views import Block
 from battery.errors import InputError
-from battery.sources.stream import Stream
 from battery.stopping import Stop
 from battery.verdicts import DEFAULT_ALPHA, Judgement
 from generators.compiled import expect_much_work

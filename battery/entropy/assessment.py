@@ -11,6 +11,7 @@ from dataclasses import fields
 from typing import Any
 
 from battery import provenance
+from battery.data.options import ReadOptions
 from battery.engine.machine import available_cores
 from battery.entropy.capture import Capture
 from battery.entropy.conclusion import Request, conclude
@@ -18,7 +19,6 @@ from battery.entropy.reduction import WIDEST
 from battery.entropy.survey import survey_capture
 from battery.errors import InputError
 from battery.quantities import parse_whole
-from battery.sources.options import ReadOptions
 from battery.verdicts import DEFAULT_SEED
 from reports.record import Run
 

@@ -10,14 +10,14 @@ from typing import Any
 
 import numpy as np
 
+from battery.data.numbers import BATCH, Batch, Numbers, numbered
+from battery.data.options import ReadOptions
+from battery.data.signatures import container_of
+from battery.data.stream import Stream
 from battery.errors import InputError
 from battery.sources.locating import locate
 from battery.sources.misreads import as_words
-from battery.sources.numbers import BATCH, Batch, Numbers, numbered
-from battery.sources.options import ReadOptions
-from battery.sources.signatures import container_of
-from battery.sources.stream import Stream
-from battery.sources.text.encoding import SAMPLE, text_encoding
+from battery.sources.syntax.encoding import SAMPLE, text_encoding
 from battery.sources.words import Words, raw_words
 
 STRETCH = 1_000_000  # samples, as the standard asks for

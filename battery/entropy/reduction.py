@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from battery.sources.options import ReadOptions
+from battery.data.options import ReadOptions
 
 WIDEST = 8
 _VALUES_FOR_A_LEVEL = 10  # with so many to each different value, floats are the levels of a converter

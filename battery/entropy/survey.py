@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from battery.data.options import ReadOptions
 from battery.engine.state import Position
 from battery.entropy.capture import Capture
 from battery.entropy.course import Course
 from battery.entropy.estimators.table import Estimates, commonest_only, estimate_all
 from battery.entropy.health import HealthTally
 from battery.entropy.reduction import Reduced, reduce_samples
-from battery.sources.options import ReadOptions
 
 # With fewer, some estimator has nothing to count.
 FEWEST_SAMPLES, FEWEST_BITS = 5_000, 10_000

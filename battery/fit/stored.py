@@ -8,9 +8,9 @@ from typing import Any, Self
 
 import numpy as np
 
+from battery.data.options import ReadOptions
 from battery.fit.draws import Convert, as_array
 from battery.fit.subjects.subject import BLOCK
-from battery.sources.options import ReadOptions
 
 _ASSUMED_LENGTH = 2**24  # of a file that goes on past its first block; it only sets how fine the cells are
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from battery.data.stream import Stream
 from battery.errors import InputError
 from battery.fit.draws import draw_blocks
 from battery.fit.grid import build_grid
@@ -14,7 +15,6 @@ from battery.fit.precision import Precision
 from battery.fit.randomness import Driver, make_driver
 from battery.fit.sampler_adapter import Sampler
 from battery.fit.subjects.subject import require_numbers
-from battery.sources.stream import Stream
 from battery.verdicts import DEFAULT_SEED
 
 _BLOCK = 2**16

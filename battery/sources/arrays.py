@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from battery.data.numbers import BATCH, Numbers, numbered
+from battery.data.wording import listed, quoted
 from battery.errors import InputError
 from battery.sources.column_names import named_columns
-from battery.sources.numbers import BATCH, Numbers, numbered
-from battery.sources.wording import listed, quoted
 
 
 def check_number_type(name: str, dtype: np.dtype) -> None:

@@ -32,30 +32,25 @@ CONTAINERS = (
     Reader("containers.wav", ("wav",), rb"(RIFF|RIFX|RF64)....WAVE"),
 )
 SHAPES = (
-    Reader("text.shapes.dieharder", ("dieharder",)),
-    Reader("text.shapes.dump", ("dump",)),
-    Reader("text.shapes.decorations"),
-    Reader("text.shapes.counted_line"),
-    Reader("text.shapes.labelled"),
-    Reader("text.shapes.status_lines"),
-    Reader("text.shapes.json_keys", ("json",)),
-    Reader("text.shapes.passwords"),
-    Reader("text.shapes.printed"),
-    Reader("text.shapes.armour"),
-    Reader("text.shapes.run_on"),
-    Reader("text.shapes.tally", ("tally",)),
-    Reader("text.shapes.columns", ("csv", "tsv")),
-    Reader("text.shapes.sentences"),
+    Reader("syntax.shapes.dieharder", ("dieharder",)),
+    Reader("syntax.shapes.dump", ("dump",)),
+    Reader("syntax.shapes.decorations"),
+    Reader("syntax.shapes.counted_line"),
+    Reader("syntax.shapes.labelled"),
+    Reader("syntax.shapes.status_lines"),
+    Reader("syntax.shapes.json_keys", ("json",)),
+    Reader("syntax.shapes.passwords"),
+    Reader("syntax.shapes.printed"),
+    Reader("syntax.shapes.armour"),
+    Reader("syntax.shapes.run_on"),
+    Reader("syntax.shapes.tally", ("tally",)),
+    Reader("syntax.shapes.columns", ("csv", "tsv")),
+    Reader("syntax.shapes.sentences"),
 )
 NOTATIONS = (
-    Reader("text.notations.words", ("words",)),
-    Reader("text.notations.several"),
-    Reader("text.notations.identifiers", ("tokens",)),
-    Reader("text.notations.symbols", ("bits", "digits", "base64")),
-    Reader("text.notations.numerals", ("text", "hex", "octal")),
+    Reader("syntax.notations.words", ("words",)),
+    Reader("syntax.notations.several"),
+    Reader("syntax.notations.identifiers", ("tokens",)),
+    Reader("syntax.notations.symbols", ("bits", "digits", "base64")),
+    Reader("syntax.notations.numerals", ("text", "hex", "octal")),
 )
-RAW_FORMATS = ("u8", "u16", "u32", "u64", "i8", "i16", "i32", "i64", "f32", "f64")
-# These say what numbers stand for, whatever holds them: counts, draws without replacement, or just values.
-MEANINGS = ("tally", "lottery", "text")
-_NAMED = (name for readers in (NOTATIONS[::-1], SHAPES[::-1], CONTAINERS) for row in readers for name in row.formats)
-FORMATS = tuple(dict.fromkeys((*RAW_FORMATS, *_NAMED, *MEANINGS)))

@@ -4,8 +4,8 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
+from battery.data.wording import listed, quoted
 from battery.errors import InputError
-from battery.sources.wording import listed, quoted
 
 
 def named_columns(wanted: str | int, names: Sequence[str], width: int) -> list[int] | None:

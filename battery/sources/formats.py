@@ -2,13 +2,13 @@
 
 import re
 
+from battery.data.numbers import Numbers
+from battery.data.options import MEANINGS, RAW_FORMATS, ReadOptions
+from battery.data.signatures import container_of
 from battery.errors import InputError
-from battery.sources.catalogue import CONTAINERS, MEANINGS, RAW_FORMATS
+from battery.sources.catalogue import CONTAINERS
 from battery.sources.channels.channel import Channel
-from battery.sources.numbers import Numbers
-from battery.sources.options import ReadOptions
-from battery.sources.signatures import container_of
-from battery.sources.text.encoding import SAMPLE, text_encoding
+from battery.sources.syntax.encoding import SAMPLE, text_encoding
 from battery.sources.words import Words, raw_words
 
 MOST_NESTED_ARCHIVES = 3
@@ -52,7 +52,7 @@ def _read_bare(channel: Channel, head: bytes, options: ReadOptions) -> Words | N
     elif not (options.format or options.encoding or text_encoding(head)):
         return _read_unnamed_words(channel, options)
 
-    from battery.sources.text.reader import read_text
+    from battery.sources.text import read_text
 
     return read_text(channel, options)
 

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 import generators
+from battery.data.stream import Stream
 from battery.errors import InputError
-from battery.sources.stream import Stream
 from battery.stopping import Pace, Stopped
 from generators import Generator, GeneratorError
 from generators.families.user import Yielded

@@ -10,6 +10,9 @@ from pathlib import Path
 from typing import Any
 
 import generators
+from battery.data.numbers import Numbers, numbered
+from battery.data.options import ReadOptions
+from battery.data.stream import Stream
 from battery.errors import InputError
 from battery.quantities import parse_whole
 from battery.sources.arrays import python_arrays, read_array
@@ -17,11 +20,8 @@ from battery.sources.channels.channel import Channel, ObjectChannel, open_file, 
 from battery.sources.channels.converted import ConvertedChannel
 from battery.sources.formats import read_channel
 from battery.sources.generated import GeneratorStream, library_stream
-from battery.sources.numbers import Numbers, numbered
 from battery.sources.objects import UserSource, guarded, load_object
-from battery.sources.options import ReadOptions
 from battery.sources.seeds import Command
-from battery.sources.stream import Stream
 from battery.sources.words import Words
 from battery.verdicts import DEFAULT_SEED
 from generators import registry

@@ -9,13 +9,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from battery.claims.scales.integers import whole_numbers
+from battery.claims.scales.stream import SHORT_HEAD, ScaledStream
+from battery.data.numbers import Batch, Numbers, joined
+from battery.data.options import ReadOptions
 from battery.errors import InputError
 from battery.outcome import Outcome
 from battery.records.draws import FAMILIES, DrawTests, Pool
-from battery.sources.numbers import Batch, Numbers, joined
-from battery.sources.options import ReadOptions
-from battery.sources.scales.integers import whole_numbers
-from battery.sources.scales.stream import SHORT_HEAD, ScaledStream
 from reports.summary.numbers import counted
 
 LARGEST_POOL = 1000

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from battery.sources.scales.ranges import infer_range
-from battery.sources.signatures import container_of
-from battery.sources.text.encoding import text_encoding
-from battery.sources.wording import compact, span
+from battery.data.ranges import infer_range
+from battery.data.signatures import container_of
+from battery.data.wording import compact, span
+from battery.sources.syntax.encoding import text_encoding
 
 FEWEST_VALUES = 64
 

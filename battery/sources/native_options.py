@@ -3,8 +3,8 @@
 from dataclasses import replace
 from typing import Any
 
+from battery.data.options import DETECT, ReadOptions
 from battery.errors import InputError
-from battery.sources.options import DETECT, ReadOptions
 from generators.errors import GeneratorError
 from generators.native.names import NativeName, is_native
 

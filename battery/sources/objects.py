@@ -14,9 +14,9 @@ from pathlib import Path
 from typing import Any
 
 from battery import namesakes
+from battery.data.numbers import BATCH
+from battery.data.wording import listed
 from battery.errors import InputError
-from battery.sources.numbers import BATCH
-from battery.sources.wording import listed
 from battery.stopping import Pace, Stop, Stopped
 
 SINGLE_CALL = 2**22  # values asked of a function that is called only once

@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from battery.data.numbers import Numbers
+from battery.data.options import ReadOptions
+from battery.data.stream import Stream
+from battery.data.wording import span
 from battery.errors import InputError
 from battery.sources.channels.channel import Channel
 from battery.sources.misreads import as_words, diagnose_words, word_flags
-from battery.sources.numbers import Numbers
-from battery.sources.options import ReadOptions
-from battery.sources.stream import Stream
-from battery.sources.wording import span
 from reports.summary.numbers import counted
 
 KEPT_BYTES = 2**16  # from the start, to tell a misreading by

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from battery.data.stream import Stream
 from battery.errors import InputError
-from battery.sources.stream import Stream
 from generators.compiled import Instruction, kernel
 
 

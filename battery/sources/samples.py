@@ -5,12 +5,12 @@ from typing import Any, Self
 
 import numpy as np
 
+from battery.claims.scales.precision import SAMPLE, SINGLE_DIGITS, is_shortest_single, printed_digits
+from battery.data.numbers import Numbers, joined
+from battery.data.options import DETECT, ReadOptions
+from battery.data.stream import Stream
 from battery.errors import InputError
 from battery.sources.locating import locate
-from battery.sources.numbers import Numbers, joined
-from battery.sources.options import DETECT, ReadOptions
-from battery.sources.scales.precision import SAMPLE, SINGLE_DIGITS, is_shortest_single, printed_digits
-from battery.sources.stream import Stream
 from battery.sources.words import Words
 
 

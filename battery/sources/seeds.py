@@ -6,8 +6,8 @@ import shlex
 from collections.abc import Sequence
 from typing import Any
 
+from battery.data.stream import Stream
 from battery.errors import InputError
-from battery.sources.stream import Stream
 
 Command = str | Sequence[str]
 _MARK = re.compile(r"(?<!\$)\{seed\}")  # ${seed} is the shell's

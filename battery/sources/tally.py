@@ -6,14 +6,14 @@ from collections.abc import Callable
 
 import numpy as np
 
+from battery.claims.scales.integers import whole_numbers
+from battery.data.numbers import Numbers, joined
+from battery.data.options import ReadOptions
+from battery.data.stream import Stream
+from battery.data.wording import listed, quoted, span
 from battery.errors import InputError
 from battery.outcome import Outcome
 from battery.records.faces import FaceCounts
-from battery.sources.numbers import Numbers, joined
-from battery.sources.options import ReadOptions
-from battery.sources.scales.integers import whole_numbers
-from battery.sources.stream import Stream
-from battery.sources.wording import listed, quoted, span
 from reports.summary.numbers import counted
 
 MOST_FACES = 2**20

@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from battery.data.numbers import BATCH, Numbers, numbered
+from battery.data.options import ReadOptions
 from battery.errors import InputError
 from battery.sources.channels.channel import Channel
 from battery.sources.misreads import as_words, unit_float_type
-from battery.sources.numbers import BATCH, Numbers, numbered
-from battery.sources.options import ReadOptions
 from battery.sources.raw import report_partial_word
-from battery.sources.text.encoding import SAMPLE
+from battery.sources.syntax.encoding import SAMPLE
 
 
 @dataclass(frozen=True)

@@ -9,12 +9,12 @@ from typing import Any
 
 from battery import provenance
 from battery.audit_options import AuditOptions
+from battery.data.options import RAW_FORMATS, ReadOptions
+from battery.data.stream import Stream
 from battery.errors import InputError
 from battery.ranges import bit_width
 from battery.sources.native_options import check_native_options, with_native_options
-from battery.sources.options import RAW_FORMATS, ReadOptions
 from battery.sources.seeds import seed_has_no_effect
-from battery.sources.stream import Stream
 from battery.streams.joint_tests import FAMILIES, JointTests
 from battery.streams.lockstep import check_ranges
 from battery.streams.methods import distinct

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from battery.data.stream import Stream
 from battery.engine.plan import Suite
 from battery.engine.single_pass import Settings, run_suite
 from battery.outcome import Insight, Outcome
-from battery.sources.stream import Stream
 from battery.streams.lockstep import Pieces, Rows, interleaved, side_by_side
 from battery.streams.overlap import OverlapSearch
 from battery.streams.pairs import PairWeights

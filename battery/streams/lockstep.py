@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
+from battery.data.stream import Stream
 from battery.errors import InputError
-from battery.sources.stream import Stream
 
 Rows = list[np.ndarray]  # the next values of each stream; a row is short or empty once its stream ends
 

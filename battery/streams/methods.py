@@ -12,13 +12,13 @@ from typing import Any
 import numpy as np
 
 import generators
+from battery.data.options import ReadOptions
+from battery.data.stream import Stream
 from battery.errors import InputError
+from battery.opening import open_stream
 from battery.sources.locating import python_object
 from battery.sources.objects import SIZE_NAMES, load_object, users_code
-from battery.sources.opening import open_stream
-from battery.sources.options import ReadOptions
 from battery.sources.seeds import Command, command_text, takes_seed
-from battery.sources.stream import Stream
 from generators import registry
 from generators.errors import power_text
 from generators.native.names import is_native

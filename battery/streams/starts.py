@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 import generators
+from battery.data.options import RAW_FORMATS, ReadOptions
 from battery.errors import InputError
+from battery.opening import open_stream
 from battery.sources.generated import library_stream
 from battery.sources.objects import UserSource, guarded
-from battery.sources.opening import open_stream
-from battery.sources.options import RAW_FORMATS, ReadOptions
 from battery.streams.methods import Member, ProgramSeed, distinct
 
 

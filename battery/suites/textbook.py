@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from battery.classic.parameters import whole_number
+from battery.data.stream import Stream
 from battery.engine.plan import Row, Suite
 from battery.engine.views import VALUES
-from battery.sources.stream import Stream
 from battery.textbook.autocorrelation import Autocorrelation
 from battery.textbook.distance import LargestDistance
 from battery.textbook.frequency import ChiSquare

@@ -7,7 +7,7 @@ import typer
 
 from battery.cli import options
 from battery.cli.reading import with_read_options
-from battery.sources.options import ReadOptions
+from battery.data.options import ReadOptions
 from battery.verdicts import DEFAULT_ALPHA
 
 SOURCES_HELP = "Whatever `audit` takes. Left out, every registered generator that needs no parameters."

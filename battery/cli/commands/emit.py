@@ -42,8 +42,8 @@ def command(
     For example: rng-battery emit randu | dieharder -g 200 -a
     """
     import generators
+    from battery.data.options import ReadOptions
     from battery.sources.native_options import check_native_options, with_native_options
-    from battery.sources.options import ReadOptions
     from battery.sources.seeds import seed_has_no_effect
     from generators.encoding import TEXT_FORMATS, encoder, unused_values_note
     from generators.errors import checked_integer

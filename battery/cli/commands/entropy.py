@@ -6,7 +6,7 @@ import typer
 
 from battery.cli import options
 from battery.cli.reading import with_read_options
-from battery.sources.options import ReadOptions
+from battery.data.options import ReadOptions
 
 FILE_HELP = "The raw samples: a byte to each, or text, CSV, WAV, .npy and so on; - for standard input."
 

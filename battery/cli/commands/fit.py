@@ -6,8 +6,8 @@ import typer
 
 from battery.cli import options
 from battery.cli.reading import with_read_options
+from battery.data.options import ReadOptions
 from battery.errors import InputError
-from battery.sources.options import ReadOptions
 from battery.verdicts import DEFAULT_ALPHA
 
 FILE_HELP = "The draws: text, CSV, .npy, a workbook or raw words; - for standard input."

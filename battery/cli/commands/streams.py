@@ -6,7 +6,7 @@ import typer
 
 from battery.cli import options
 from battery.cli.reading import with_read_options
-from battery.sources.options import ReadOptions
+from battery.data.options import ReadOptions
 from battery.verdicts import DEFAULT_ALPHA
 
 SOURCES_HELP = (

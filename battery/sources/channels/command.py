@@ -9,9 +9,9 @@ import threading
 import time
 from typing import Any, cast
 
+from battery.data.options import COMMAND_TIMEOUT
 from battery.errors import InputError
 from battery.sources.channels.channel import FileChannel
-from battery.sources.options import COMMAND_TIMEOUT
 from battery.sources.seeds import Command, command_text, takes_seed, with_seed
 from battery.stopping import POLL_SECONDS
 from battery.verdicts import DEFAULT_SEED

@@ -10,11 +10,11 @@ import zlib
 from collections.abc import Iterator
 from typing import Any
 
+from battery.data.options import ReadOptions
 from battery.errors import InputError
 from battery.sources.catalogue import COMPRESSIONS
 from battery.sources.channels.channel import Channel
 from battery.sources.channels.converted import PIECE, ConvertedChannel
-from battery.sources.options import ReadOptions
 
 PACKED_PIECE = 2**16
 _UNPACKERS: dict[str, Any] = {

@@ -7,10 +7,10 @@ import tempfile
 from collections.abc import Iterator
 from typing import IO
 
+from battery.data.wording import listed, quoted
 from battery.errors import InputError
 from battery.sources.channels.channel import Channel, FileChannel
 from battery.sources.channels.converted import PIECE, ConvertedChannel
-from battery.sources.wording import listed, quoted
 
 MOST_MEMBERS = 2**16
 _CLUTTER = re.compile(r"(.*/)?(__MACOSX/.*|\.[^/]+|Thumbs\.db|desktop\.ini)")

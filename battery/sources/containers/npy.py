@@ -6,13 +6,12 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.lib import format as npy
 
+from battery.data.numbers import Numbers
+from battery.data.options import RAW_FORMATS, ReadOptions
 from battery.errors import InputError
 from battery.sources.arrays import array_numbers, check_number_type, choose_columns
-from battery.sources.catalogue import RAW_FORMATS
 from battery.sources.channels.channel import Channel
 from battery.sources.channels.converted import limited
-from battery.sources.numbers import Numbers
-from battery.sources.options import ReadOptions
 from battery.sources.words import Words, raw_words
 
 LARGEST_REORDERED_ARRAY = 2**28  # bytes

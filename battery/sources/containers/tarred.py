@@ -4,9 +4,9 @@ import itertools
 import tarfile
 from typing import IO, cast
 
+from battery.data.options import ReadOptions
 from battery.sources.channels.channel import Channel
 from battery.sources.containers.members import MOST_MEMBERS, choose_member, explaining_damage, member_channel, seekable
-from battery.sources.options import ReadOptions
 
 
 def open_container(channel: Channel, options: ReadOptions) -> Channel:

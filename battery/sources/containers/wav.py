@@ -12,14 +12,13 @@ from typing import NoReturn
 
 import numpy as np
 
+from battery.data.numbers import BATCH, Numbers, numbered
+from battery.data.options import RAW_FORMATS, ReadOptions
 from battery.errors import InputError
 from battery.sources.arrays import choose_columns
-from battery.sources.catalogue import RAW_FORMATS
 from battery.sources.channels.channel import Channel
 from battery.sources.channels.converted import PIECE, limited
 from battery.sources.misreads import as_words
-from battery.sources.numbers import BATCH, Numbers, numbered
-from battery.sources.options import ReadOptions
 from battery.sources.words import Words, raw_words
 from reports.summary.numbers import counted
 

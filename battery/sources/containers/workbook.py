@@ -9,13 +9,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import IO, Any
 
+from battery.data.numbers import Numbers
+from battery.data.options import RAW_FORMATS, ReadOptions
+from battery.data.wording import listed, quoted
 from battery.errors import InputError
-from battery.sources.catalogue import RAW_FORMATS
 from battery.sources.channels.channel import Channel
 from battery.sources.channels.converted import ConvertedChannel
-from battery.sources.numbers import Numbers
-from battery.sources.options import ReadOptions
-from battery.sources.wording import listed, quoted
 from battery.sources.words import Words
 
 MOST_SHARED_BYTES = 2**28  # of strings and styles, which openpyxl loads whole
@@ -24,7 +23,7 @@ ROWS_SEARCHED = 1000
 
 
 def read_workbook(channel: Channel, file: IO[bytes], archive: zipfile.ZipFile, options: ReadOptions) -> Words | Numbers:
-    from battery.sources.text.reader import read_text
+    from battery.sources.text import read_text
 
     if options.format in (*RAW_FORMATS, "npy", "wav"):
         raise InputError(f"{channel.name} is an xlsx workbook, and not {options.format}: leave out --format.")

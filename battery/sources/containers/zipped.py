@@ -2,12 +2,12 @@
 
 import zipfile
 
+from battery.data.numbers import Numbers
+from battery.data.options import ReadOptions
 from battery.errors import InputError
 from battery.sources.channels.channel import Channel
 from battery.sources.containers.members import choose_member, explaining_damage, member_channel, seekable
 from battery.sources.containers.workbook import read_workbook
-from battery.sources.numbers import Numbers
-from battery.sources.options import ReadOptions
 from battery.sources.words import Words
 
 

@@ -18,7 +18,7 @@ from battery.engine.lanes import Lane
 from battery.engine.plan import MiB, Row, Share, Stage, Suite
 from battery.engine.single_pass import Settings, run_suite
 from battery.engine.views import VALUES
-from battery.sources.opening import open_stream
+from battery.opening import open_stream
 from battery.suites.catalogue import find_suite
 
 CHEAP = "equidistribution,bit-frequency,runs,gap,cycle"

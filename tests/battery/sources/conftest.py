@@ -4,8 +4,8 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from battery.sources.opening import open_stream
-from battery.sources.options import ReadOptions
+from battery.data.options import ReadOptions
+from battery.opening import open_stream
 
 
 def _read(source, limit=2**22, block=2**16, seed=None, look_ahead=2**20, **options):

@@ -14,12 +14,12 @@ import pytest
 from typer.testing import CliRunner
 
 from battery.cli.main import build_app
+from battery.data.options import ReadOptions
 from battery.errors import InputError
+from battery.opening import open_stream
 from battery.sources import tally
 from battery.sources.containers import members, npy, workbook
-from battery.sources.opening import open_stream
-from battery.sources.options import ReadOptions
-from battery.sources.text import tallies
+from battery.sources.syntax import tallies
 
 RNG = np.random.default_rng(1)
 WORDS = RNG.integers(0, 2**32, 900).tolist()

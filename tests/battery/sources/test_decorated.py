@@ -20,8 +20,8 @@ from PIL import Image
 
 import battery
 from battery.errors import InputError
+from battery.sources import text as reader
 from battery.sources.catalogue import Reader
-from battery.sources.text import reader
 
 RNG = np.random.default_rng(5)
 DATA = RNG.bytes(1440)
@@ -300,8 +300,8 @@ def test_named_rows_and_padded_offsets_keep_their_values(read):
 
 def test_the_documented_shape_is_one_module_and_one_row(read, monkeypatch):
     page = (Path(__file__).parents[3] / "docs" / "inputs.md").read_text()
-    module = ModuleType("battery.sources.text.shapes.tagged")
+    module = ModuleType("battery.sources.syntax.shapes.tagged")
     exec(page.partition("## Adding a format")[2].split("```")[1].removeprefix("python"), vars(module))
     monkeypatch.setitem(sys.modules, module.__name__, module)
-    monkeypatch.setattr(reader, "SHAPES", (Reader("text.shapes.tagged"), *reader.SHAPES))
+    monkeypatch.setattr(reader, "SHAPES", (Reader("syntax.shapes.tagged"), *reader.SHAPES))
     assert read(each_word("<v>{0:x}</v>"), format="hex").values == WORDS

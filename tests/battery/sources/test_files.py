@@ -16,9 +16,9 @@ import openpyxl
 import psutil
 import pytest
 
+from battery.data.options import ReadOptions
 from battery.errors import InputError
-from battery.sources.opening import open_stream
-from battery.sources.options import ReadOptions
+from battery.opening import open_stream
 
 WORDS = np.random.default_rng(1).integers(0, 2**32, 5000, np.uint32)
 DOUBLES = np.random.default_rng(2).random(5000)

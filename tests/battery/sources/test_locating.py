@@ -10,8 +10,8 @@ import pandas as pd
 import pytest
 
 import generators
+from battery.data.options import ReadOptions
 from battery.errors import InputError
-from battery.sources.options import ReadOptions
 
 RANDU = [65539, 393225, 1769499]
 

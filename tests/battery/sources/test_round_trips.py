@@ -10,13 +10,14 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from battery.data import interpreted
+from battery.data.options import FORMATS, ReadOptions
 from battery.errors import InputError
-from battery.sources.options import FORMATS, ReadOptions
 from battery.sources.samples import read_samples
-from battery.sources.text import fields, interpreted, rewriting
-from battery.sources.text.parsing import FLOAT, NEGATIVE, UNPARSED, UNSIGNED, parse_plain
-from battery.sources.text.splitting import WHOLE_LINE, Splitter
-from battery.sources.text.tokens import POINT
+from battery.sources.syntax import fields, rewriting
+from battery.sources.syntax.parsing import FLOAT, NEGATIVE, UNPARSED, UNSIGNED, parse_plain
+from battery.sources.syntax.splitting import WHOLE_LINE, Splitter
+from battery.sources.syntax.tokens import POINT
 
 separators = st.sampled_from(["\n", "\r\n", "\r", " ", ", ", "\t", ";", " \n\n"])
 encodings = st.sampled_from(["ascii", "utf-8-sig", "utf-16", "utf-32"])

@@ -3,8 +3,8 @@ import io
 import numpy as np
 import pytest
 
+from battery.data.options import ReadOptions
 from battery.errors import InputError
-from battery.sources.options import ReadOptions
 from battery.sources.samples import read_samples
 
 VALUES = np.random.default_rng(1).normal(0, 30, 3000)

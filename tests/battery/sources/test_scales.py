@@ -7,9 +7,9 @@ import pytest
 from scipy import stats
 
 import battery
+from battery.data.ranges import infer_range
 from battery.errors import InputError
-from battery.sources.opening import open_stream
-from battery.sources.scales.ranges import infer_range
+from battery.opening import open_stream
 
 
 def printed(values, style):

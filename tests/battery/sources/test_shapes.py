@@ -10,8 +10,8 @@ import pandas as pd
 import pytest
 
 from battery.errors import InputError
-from battery.sources.text import fields, rewriting
-from battery.sources.text.shapes import json_keys
+from battery.sources.syntax import fields, rewriting
+from battery.sources.syntax.shapes import json_keys
 
 RNG = np.random.default_rng(1)
 WORDS = RNG.integers(0, 2**32, 600).tolist()

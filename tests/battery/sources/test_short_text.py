@@ -7,11 +7,11 @@ from unittest.mock import patch
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
+from battery.data import interpreted
+from battery.data.options import ReadOptions
 from battery.errors import InputError
 from battery.sources.locating import locate
-from battery.sources.options import ReadOptions
-from battery.sources.text import interpreted
-from battery.sources.text.splitting import Splitter
+from battery.sources.syntax.splitting import Splitter
 
 PARTS = [
     *'\n\n\n\r\t  ,,;|"#%/([])-+.=eExA0019',
@@ -64,7 +64,7 @@ def test_it_gives_the_same_values(cells, form):
 def test_it_needs_no_large_library():
     program = """
 import sys, numpy as np
-from battery.sources.opening import open_stream
+from battery.opening import open_stream
 rng = np.random.default_rng(1)
 for line in (lambda i: rng.integers(1, 7), lambda i: f"{i},{rng.random()}", lambda i: rng.bytes(16).hex()):
     with open_stream("".join(f"{line(i)}\\n" for i in range(100)).encode()) as stream:

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 import battery
+from battery.data.options import ReadOptions
 from battery.errors import InputError
-from battery.sources.options import ReadOptions
 from battery.sources.samples import read_samples
 
 FAIR = dict(zip(range(1, 7), [1012, 981, 1030, 964, 1003, 1010], strict=True))

@@ -5,8 +5,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from battery.data.options import ReadOptions
 from battery.errors import InputError
-from battery.sources.options import ReadOptions
 from battery.sources.samples import read_samples
 
 WORDS = np.random.default_rng(1).integers(0, 2**32, 600).tolist()
