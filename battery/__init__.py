@@ -4,6 +4,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from battery.namesakes import keep_ours
+from rng_battery_quiet import insulation
 
 __version__ = "0.1.0"
 
@@ -48,7 +49,8 @@ def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'battery' has no attribute {name!r}")
     keep_ours()  # the path may have changed since the import
-    return getattr(importlib.import_module(_HOMES[name]), name)
+    with insulation():
+        return getattr(importlib.import_module(_HOMES[name]), name)
 
 
 def __dir__() -> list[str]:

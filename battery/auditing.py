@@ -28,6 +28,7 @@ from battery.suites.catalogue import SUITES, find_suite, suite_module, with_para
 from battery.timely import open_in_time
 from battery.verdicts import DEFAULT_ALPHA, Judgement
 from reports.record import Run
+from rng_battery_quiet import insulated
 
 _HEAD_VALUES = 1024
 # A few tests can be computed on less, but then finding nothing means nothing.
@@ -38,6 +39,7 @@ _TIMED_BYTES = 2**24  # a generator's speed over less is mostly start-up
 _log = logging.getLogger("battery")
 
 
+@insulated
 def audit(
     source: Any = None,
     suite: str | Suite = "standard",

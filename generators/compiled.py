@@ -13,6 +13,7 @@ from typing import Any
 from generators.compiling import direct
 from generators.compiling.identity import Compilable
 from generators.compiling.store import Store
+from rng_battery_quiet import insulated
 
 _building = threading.RLock()
 compile_listeners: list[Callable[[], None]] = []  # each is called once, when compiling next begins
@@ -59,6 +60,7 @@ class Kernel(Compilable):
                 return cached or self.stand_in
         return self.compiled_for(kinds)
 
+    @insulated
     def compiled_for(self, kinds: tuple[Any, ...], only_if_cached: bool = False) -> Any:
         with self._preparing:
             if kinds not in self._ready:
@@ -160,6 +162,7 @@ def fastmath_kernel(function: Callable[..., Any]) -> Kernel:
     return Kernel(function, fastmath={"reassoc", "contract", "nsz"})
 
 
+@insulated
 def c_function(function: Callable[..., Any], signature: Any) -> Any:
     """Compiled now, for C code to call at its `address`. It may call kernels, and is cached as they are."""
     from numba.core.ccallback import CFunc

@@ -4,12 +4,12 @@ import ast
 import math
 import operator
 import re
-import warnings
 from collections.abc import Callable
 from decimal import Decimal, InvalidOperation
 from typing import Any
 
 from generators.errors import GeneratorError
+from rng_battery_quiet import silence
 
 _MOST_BITS = 8192  # keeps 9^9^9 from filling the memory
 _CALL = re.compile(r"\s*([A-Za-z_][\w.+-]*)\s*(\(.*\))?\s*", re.DOTALL)
@@ -70,7 +70,7 @@ def _number(text: str) -> Any:
 def _tree(text: str) -> ast.expr:
     python = _SHORTHAND.sub(lambda found: found[1] or (f"='{found[2]}'" if found[2] else "**"), text)
     try:
-        with warnings.catch_warnings(action="ignore"):
+        with silence():
             return ast.parse(python, mode="eval").body
     except (SyntaxError, MemoryError):
         raise ValueError("its brackets, commas or numbers are malformed") from None

@@ -8,6 +8,7 @@ from reports.contents import RecordContents, Result, RunContents
 from reports.files import FilePath, make_folder, write_atomically, write_together
 from reports.storage.writing import FORMAT_VERSION, json_text, plain
 from reports.text import printable
+from rng_battery_quiet import insulated
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -25,6 +26,7 @@ class _Exports:
         raise NotImplementedError
 
     @property
+    @insulated
     def table(self) -> "pd.DataFrame":
         """One row for each result."""
         from reports.formats.table import data_frame
@@ -35,30 +37,35 @@ class _Exports:
         """The record as strict JSON, which `Record.load` reads."""
         return _deliver(json_text(self._as_record().to_dict()), path)
 
+    @insulated
     def to_csv(self, path: FilePath | None = None) -> str | None:
         """The rows of `table`, safe to open in a spreadsheet."""
         from reports.formats.table import csv_text
 
         return _deliver(csv_text(self._as_record()), path)
 
+    @insulated
     def to_html(self, path: FilePath | None = None) -> str | None:
         """The full report as one self-contained page."""
         from reports.page.rendering import page_html
 
         return _deliver(page_html(self._as_record()), path)
 
+    @insulated
     def to_markdown(self, path: FilePath | None = None) -> str | None:
         """A summary for a pull request."""
         from reports.formats.markdown import markdown_text
 
         return _deliver(markdown_text(self._as_record()), path)
 
+    @insulated
     def to_junit(self, path: FilePath | None = None, *, allow_linear: bool = False) -> str | None:
         """JUnit XML for a CI server. With `allow_linear`, the verdict "linear" is not a failure."""
         from reports.formats.junit import junit_xml
 
         return _deliver(junit_xml(self._as_record(), allow_linear), path)
 
+    @insulated
     def _repr_html_(self) -> str:
         from reports.page.rendering import notebook_html
 
@@ -138,6 +145,7 @@ class Record(RecordContents, _Exports):
         head = {"format_version": FORMAT_VERSION, "tool_version": self.tool_version}
         return plain(self.extra) | head | {"runs": [run.to_dict() for run in self.runs]}
 
+    @insulated
     def write_report(self, folder: FilePath) -> Path:
         """Write index.html, results.csv and run.json, replacing none until all are ready. Returns the page's path."""
         from reports.formats.table import csv_text

@@ -4,6 +4,7 @@ import signal
 import pytest
 from hypothesis import HealthCheck, settings
 
+import rng_battery_quiet
 from generators.compiled import Kernel
 from generators.compiling.direct import kinds_of
 
@@ -14,6 +15,7 @@ settings.register_profile(
 settings.load_profile("seeded")
 # A shell starts a background job with Ctrl-C ignored, and the tests that send one would then run for ever.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+rng_battery_quiet.hides_own_warnings = False
 
 
 @pytest.fixture

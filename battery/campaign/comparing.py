@@ -25,12 +25,14 @@ from battery.verdicts import DEFAULT_ALPHA, DEFAULT_SEED
 from reports.errors import RecordError
 from reports.files import FilePath
 from reports.record import Record, Run
+from rng_battery_quiet import insulated
 
 MOST_SEEDS = 100_000
 
 _log = logging.getLogger("battery")
 
 
+@insulated
 def compare(
     sources: Any = None,
     suite: str = "quick",

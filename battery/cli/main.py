@@ -12,6 +12,7 @@ from battery.cli.standard_streams import OutputError, guard_standard_streams
 from battery.errors import Escaped, InputError, Terminated, terminate
 from reports.errors import RecordError
 from reports.text import printable
+from rng_battery_quiet import insulation
 
 if TYPE_CHECKING:
     import typer
@@ -37,7 +38,8 @@ def main() -> None:
     guard_standard_streams()
     try:
         try:
-            build_app(*sys.argv[1:2])(prog_name="rng-battery")
+            with insulation():
+                build_app(*sys.argv[1:2])(prog_name="rng-battery")
         finally:
             sys.stdout.flush()
     except SystemExit:

@@ -21,10 +21,12 @@ from battery.errors import InputError
 from battery.quantities import parse_whole
 from battery.verdicts import DEFAULT_SEED
 from reports.record import Run
+from rng_battery_quiet import insulated
 
 _MOST_THREADS = 4  # the sort of the suffixes is a third of the work, so more would only take memory
 
 
+@insulated
 def assess_entropy(
     source: Any = None,
     bits: int | None = None,

@@ -3,6 +3,8 @@
 import importlib
 from typing import Any
 
+from rng_battery_quiet import insulation
+
 # Resolved on first use, so that importing one module here does not load SciPy.
 _HOMES = {
     "Baseline": "battery.fit.subjects.references",
@@ -22,7 +24,8 @@ __all__ = list(_HOMES)
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'battery.fit' has no attribute {name!r}")
-    return getattr(importlib.import_module(_HOMES[name]), name)
+    with insulation():
+        return getattr(importlib.import_module(_HOMES[name]), name)
 
 
 def __dir__() -> list[str]:

@@ -8,11 +8,12 @@ import faulthandler
 import math
 import os
 import signal
-import warnings
 from collections.abc import Callable
 from multiprocessing import Pipe
 from multiprocessing.connection import Connection
 from typing import Any, NoReturn, Self
+
+from rng_battery_quiet import silence
 
 _POLL = 0.25  # seconds
 _PATIENCE = 30  # times the limit, on the clock, after which a copy that uses no processor is given up
@@ -71,8 +72,7 @@ class Guard:
     def _start(self) -> None:
         ours, theirs = Pipe()
         try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")  # about threads, which `call` allows for
+            with silence():  # about threads, which `call` allows for
                 pid = os.fork()
         except OSError:
             self._forks = False

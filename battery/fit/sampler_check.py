@@ -23,11 +23,13 @@ from battery.fit.subjects.subject import Settings, Subject
 from battery.verdicts import DEFAULT_ALPHA, DEFAULT_SEED, check_alpha
 from reports.record import Run
 from reports.text import printable
+from rng_battery_quiet import insulated
 
 _ASSUMED_DRAWS = 2**27  # of a run that only the clock ends; it sets how far into the tails the cells go
 UNREPEATABLE = "This run cannot be repeated from a seed: the sampler's randomness does not come from the check."
 
 
+@insulated
 def check_sampler(
     draw: Any,
     target: Any,
@@ -139,6 +141,7 @@ def _position(rng: np.random.Generator) -> object:
     return rng.bit_generator.state, getattr(rng.bit_generator.seed_seq, "n_children_spawned", 0)
 
 
+@insulated
 def assert_distribution(draw: Any, target: Any, n: int | None = None, **options: Any) -> Run:
     """`check_sampler`, raising AssertionError with the findings unless the sampler passes."""
     __tracebackhide__ = True

@@ -16,12 +16,14 @@ from battery.fit.randomness import Driver, make_driver
 from battery.fit.sampler_adapter import Sampler
 from battery.fit.subjects.subject import require_numbers
 from battery.verdicts import DEFAULT_SEED
+from rng_battery_quiet import insulated
 
 _BLOCK = 2**16
 _MOST_BITS = 32
 _SPARE_BITS = 8  # so that rounding leaves each integer's chance too even for an audit to notice
 
 
+@insulated
 def as_uniform(
     draw: Any, target: Any, *, bits: int | None = None, seed: int = DEFAULT_SEED, generator: Any = None
 ) -> Stream:

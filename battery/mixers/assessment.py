@@ -24,6 +24,7 @@ from battery.mixers.tallies import Tallies
 from battery.quantities import format_bytes, parse_whole
 from battery.verdicts import DEFAULT_ALPHA, DEFAULT_SEED, judge
 from reports.record import Run
+from rng_battery_quiet import insulated
 
 FAMILIES = {
     ROTATED: "Finds a counter that shows through the mixer, in any rotation, reversed or complemented.",
@@ -38,6 +39,7 @@ _MOST_COMPARED = 2**21
 _HEAD_VALUES = 1024
 
 
+@insulated
 def check_mixer(
     mix: Any,
     bits: int | None = None,

@@ -24,11 +24,13 @@ from battery.streams.starts import read_starts
 from battery.suites.catalogue import find_suite
 from battery.verdicts import DEFAULT_ALPHA, Judgement
 from reports.record import Run
+from rng_battery_quiet import insulated
 
 SUITES = ("quick", "standard")
 START_LENGTH = 32
 
 
+@insulated
 def check_streams(
     source: Any = None,
     method: str | None = None,

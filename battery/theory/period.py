@@ -7,6 +7,7 @@ from battery.quantities import parse_whole
 from battery.theory.orders import least_period, prime_factors
 from battery.theory.parameters import lcg_parameters
 from battery.verdicts import DEFAULT_SEED
+from rng_battery_quiet import insulated
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,7 @@ class LcgPeriod:
     primitive_root: bool | None  # whether a is one; None unless m is prime and c = 0
 
 
+@insulated
 def lcg_period(m: int | str, a: int | str, c: int | str = 0, seed: int | str = DEFAULT_SEED) -> LcgPeriod:
     """The exact period and tail of x' = (a x + c) mod m from `seed`, for m up to 2^128, without stepping.
 

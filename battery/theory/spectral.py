@@ -13,6 +13,7 @@ from battery.errors import InputError
 from battery.quantities import parse_whole
 from battery.theory.parameters import lcg_parameters
 from battery.theory.shortest import shortest_vectors
+from rng_battery_quiet import insulated
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,6 +37,7 @@ class Planes:
     vector: tuple[int, ...]
 
 
+@insulated
 def spectral_test(
     m: int | str, a: int | str, c: int | str = 0, dims: Iterable[int] | int = DEFAULT_DIMENSIONS
 ) -> "pd.DataFrame":

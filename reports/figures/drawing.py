@@ -5,7 +5,6 @@ import io
 import math
 import re
 import threading
-import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
 from xml.etree import ElementTree
@@ -19,6 +18,7 @@ from matplotlib.ticker import MaxNLocator
 
 from reports.figures.chart import Axis, Chart
 from reports.text import printable
+from rng_battery_quiet import silence
 
 # Large enough that whole-number coordinates are finer than a screen's pixels.
 _WIDTH, _HEIGHT = 640, 560
@@ -49,9 +49,8 @@ _DOT = re.compile(r"M(\d+ \d+)L\1(?!\d)")
 @contextlib.contextmanager
 def plotter() -> Iterator[Callable[[Chart], str]]:
     """Gives a function from a chart to SVG. One Axes serves all the charts, since making it costs more than drawing."""
-    with _STYLE_IN_USE, matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # the browser sets the text, in its own fonts
-        warnings.filterwarnings("ignore", "All-NaN")  # such a chart is refused, for its axes have no extent
+    # Matplotlib warns of missing glyphs, but the browser sets the text in its own fonts.
+    with _STYLE_IN_USE, matplotlib.style.context(["default", _STYLE]), silence():
         figure = Figure(figsize=(_WIDTH / 72, _HEIGHT / 72), frameon=False)
         axes = figure.add_axes((0, 0, 1, 1))
         axes.spines[:].set_visible(False)

@@ -22,6 +22,7 @@ from battery.fit.subjects.subject import Settings
 from battery.outcome import Insight, Outcome, skipped
 from battery.verdicts import DEFAULT_ALPHA, DEFAULT_SEED, judge
 from reports.record import Run
+from rng_battery_quiet import insulated
 
 _LARGEST_BATCH = 4096
 _WORDS_OF_A_SEED = 8
@@ -31,6 +32,7 @@ _OUT_OF_REACH = (
 )
 
 
+@insulated
 def check_edges(
     draw: Any,
     target: Any,

@@ -13,6 +13,7 @@ from battery.fit.joint.law import PROJECTIONS, Constraint, JointLaw, View
 from battery.fit.laws.from_target import as_law
 from battery.fit.laws.law import Law
 from battery.fit.layout import Layout
+from rng_battery_quiet import insulated
 
 _SINGULAR = 1e-10
 
@@ -68,6 +69,7 @@ class Vector(_Elliptical):
     correlation: np.ndarray
     marginals: list[Law]
 
+    @insulated
     def __init__(self, marginals: Sequence[Any], correlation: Any = None) -> None:
         if not isinstance(marginals, Sequence) or isinstance(marginals, str) or not marginals:
             raise InputError("Vector takes a list of targets, one for each coordinate.")

@@ -8,6 +8,7 @@ from numpy.polynomial import legendre
 
 from battery.errors import InputError
 from battery.fit.laws.law import Law, Pair, checked_support, evaluate
+from rng_battery_quiet import insulated
 
 _GAUSS = legendre.leggauss(7)
 # Lobatto's rule has a node at each end, so a jump cannot hide from both rules.
@@ -34,6 +35,7 @@ def integrate_twice(heights: Callable, left: np.ndarray, right: np.ndarray) -> P
 class Density(Law):
     """The target with density proportional to `pdf(x)` on `support`, a pair of ends that may be infinite."""
 
+    @insulated
     def __init__(self, pdf: Callable, support: tuple[float, float] = (-math.inf, math.inf)) -> None:
         self.low, self.high = checked_support(support)
         self.name = f"the density {getattr(pdf, '__name__', type(pdf).__name__)}"

@@ -2,7 +2,6 @@
 
 import math
 import time
-import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -11,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from battery.errors import InputError
+from rng_battery_quiet import silence
 
 Pair = tuple[np.ndarray, np.ndarray]
 
@@ -127,8 +127,7 @@ def _rank(x: float) -> int:
 @contextmanager
 def quietly() -> Iterator[None]:
     """Targets are asked about places where they overflow; the answers are checked instead."""
-    with np.errstate(all="ignore"), warnings.catch_warnings():
-        warnings.simplefilter("ignore")
+    with np.errstate(all="ignore"), silence():
         yield
 
 

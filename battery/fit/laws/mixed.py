@@ -11,6 +11,7 @@ from battery.errors import InputError
 from battery.fit.laws.from_target import as_law
 from battery.fit.laws.law import Law, Pair
 from battery.fit.laws.tables import Table, checked_probabilities
+from rng_battery_quiet import insulated
 
 
 class Mixed(Law):
@@ -19,6 +20,7 @@ class Mixed(Law):
     `Mixed([(0.3, 0), (0.7, stats.expon())])` is 0 three times in ten, and exponential otherwise.
     """
 
+    @insulated
     def __init__(self, parts: Sequence[tuple[float, Any]]) -> None:
         if not isinstance(parts, Sequence) or not all(isinstance(x, Sequence) and len(x) == 2 for x in parts):
             raise InputError("Mixed takes a list of (weight, part) pairs, such as [(0.3, 0), (0.7, stats.expon())].")

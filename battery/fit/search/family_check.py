@@ -25,6 +25,7 @@ from battery.fit.subjects.subject import Settings
 from battery.outcome import Outcome
 from battery.verdicts import DEFAULT_ALPHA, DEFAULT_SEED, check_alpha, judge
 from reports.record import Run
+from rng_battery_quiet import insulated
 
 _DEFAULT_SECONDS = 30.0
 _MOST_FAULTS = 3
@@ -39,6 +40,7 @@ _UNCHECKED = {
 }
 
 
+@insulated
 def check_family(
     draw: Any,
     family: Callable,

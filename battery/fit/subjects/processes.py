@@ -12,6 +12,7 @@ from battery.fit.laws.tables import Table
 from battery.fit.subjects.scalars import Scalars
 from battery.fit.subjects.subject import BLOCK, Impossible, Subject, Summary, about, not_finite, require_numbers
 from battery.outcome import Outcome
+from rng_battery_quiet import insulated
 
 
 class Increments:
@@ -21,6 +22,7 @@ class Increments:
     the steps differ in law, `steps` is a Vector with one coordinate for each.
     """
 
+    @insulated
     def __init__(self, steps: Any) -> None:
         self._steps = steps
 

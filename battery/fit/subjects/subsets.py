@@ -21,6 +21,7 @@ from battery.fit.layout import shown
 from battery.fit.subjects.subject import BLOCK, Impossible, Subject, Summary, about, first_of
 from battery.fit.wording import draws, percent
 from battery.outcome import Outcome
+from rng_battery_quiet import insulated
 
 _MOST_SETS = 20_000
 _MOST_WEIGHTED_WORK = 10**6  # items times k
@@ -35,6 +36,7 @@ class Subsets:
     weight among those left, as by `rng.choice(n, k, replace=False, p=p)`. The order within a draw is not judged.
     """
 
+    @insulated
     def __init__(self, items: int | Sequence[Any], k: int, weights: Any = None) -> None:
         if isinstance(weights, Mapping) or is_series(weights):
             listed = range(int(items)) if isinstance(items, numbers.Integral) else items

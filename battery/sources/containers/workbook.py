@@ -3,7 +3,6 @@
 import contextlib
 import itertools
 import re
-import warnings
 import zipfile
 from collections.abc import Iterator
 from dataclasses import replace
@@ -16,6 +15,7 @@ from battery.errors import InputError
 from battery.sources.channels.channel import Channel
 from battery.sources.channels.converted import ConvertedChannel
 from battery.sources.words import Words
+from rng_battery_quiet import silence
 
 MOST_SHARED_BYTES = 2**28  # of strings and styles, which openpyxl loads whole
 MOST_ROWS = 2**20  # Excel's own limit
@@ -41,7 +41,7 @@ def _lines(channel: Channel, file: IO[bytes], wanted: str | None) -> Iterator[by
     import openpyxl
 
     try:
-        with warnings.catch_warnings(action="ignore"):
+        with silence():
             book = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
         with contextlib.closing(book):
             sheet = _choose_sheet(channel.name, book.worksheets, wanted)

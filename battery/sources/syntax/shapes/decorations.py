@@ -3,7 +3,6 @@
 import ast
 import itertools
 import re
-import warnings
 from collections.abc import Callable
 from urllib.parse import unquote_to_bytes
 
@@ -13,6 +12,7 @@ from battery.sources.channels.converted import PIECE, ConvertedChannel
 from battery.sources.syntax.lines import Sample, body_of
 from battery.sources.syntax.notation import most
 from battery.sources.syntax.rewriting import rewritten
+from rng_battery_quiet import silence
 
 _CODES = re.compile(rb"\x1b\[[\d;]*[mK]|^[\0\x1e]|\0$")
 _BULLET = re.compile(rb"^\s*[-*] (?=[\w\"'.-]{1,99}$)(?=.*\w)")
@@ -132,7 +132,7 @@ def _bytes(sample: Sample, body: list[bytes], options: ReadOptions) -> _Found:
 
     def rewrite(_: int, line: bytes) -> bytes:
         try:
-            with warnings.catch_warnings(action="ignore"):
+            with silence():
                 text = spelled(ast.literal_eval(line.decode())) if _BYTES.fullmatch(line) else line
         except (ValueError, SyntaxError, AttributeError):  # left as it is, to be refused where it stands
             return line
