@@ -130,7 +130,7 @@ def _codes(code: types.CodeType) -> list[types.CodeType]:
 def _operands(code: types.CodeType, operation: str) -> set[str]:
     """The names that an operation takes. `dis.get_instructions` would cost more than loading the kernel."""
     names, wanted = set(), dis.opmap[operation]
-    flag_bits = int(operation == "LOAD_GLOBAL")
+    flag_bits = _flag_bits(operation)
     for each in _codes(code):
         argument = 0
         for opcode, low_byte in zip(each.co_code[::2], each.co_code[1::2], strict=True):
@@ -139,6 +139,14 @@ def _operands(code: types.CodeType, operation: str) -> set[str]:
                 names.add(each.co_names[argument >> flag_bits])
             argument = argument << 8 if opcode == dis.EXTENDED_ARG else 0
     return names
+
+
+@functools.cache
+def _flag_bits(operation: str) -> int:
+    """How many low bits of its argument are no part of the name's index, which changes between versions of Python."""
+    second_name = {"LOAD_GLOBAL": "lambda: (a, b)", "IMPORT_NAME": "import a, b"}[operation]
+    steps = dis.get_instructions(_codes(compile(second_name, "", "exec"))[-1])
+    return next(step.arg or 0 for step in steps if (step.opname, step.argval) == (operation, "b")).bit_length() - 1
 
 
 def _is_library(module: str) -> bool:
