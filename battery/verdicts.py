@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from battery.errors import InputError
 from battery.outcome import Insight, Outcome
+from battery.remarks import Finding
 from reports.contents import Result, Status, Verdict
 from reports.summary.meanings import worst_grade
 
@@ -21,7 +22,7 @@ _ENOUGH_TO_REASSURE = 2**20
 @dataclass(frozen=True)
 class Judgement:
     verdict: Verdict
-    findings: list[str]
+    findings: list[Finding]
     results: list[Result]
     outcomes: Sequence[Outcome] = field(default=(), compare=False)  # one for each result
 
@@ -107,11 +108,11 @@ def most_telling(outcome: Outcome) -> tuple[int, int, float | None]:
     return -outcome.insight, -outcome.plainness, outcome.log_p if outcome.insight < Insight.LAW else 0.0
 
 
-def leading_findings(failed: list[tuple[Outcome, Result]]) -> list[str]:
+def leading_findings(failed: list[tuple[Outcome, Result]]) -> list[Finding]:
     """One sentence for each family that rejects, the most telling first."""
     if any(outcome.conclusive for outcome, _ in failed):  # whatever else is found in a short cycle follows from it
         failed = [pair for pair in failed if pair[0].insight == Insight.CAUSE]
-    best: dict[str, str] = {}
+    best: dict[str, Finding] = {}
     for _, result in sorted(failed, key=lambda pair: most_telling(pair[0])):
-        best.setdefault(result.family, result.finding)
+        best.setdefault(result.family, Finding(result.finding, test=result.test))
     return list(dict.fromkeys(best.values()))

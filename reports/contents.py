@@ -62,6 +62,9 @@ class RunContents:
     extra: dict[str, Any] = field(default_factory=dict)  # fields that this release does not know
     symptoms: dict[str, list[str]] = field(default_factory=dict)  # for a finding, what else was seen that goes with it
     entropy: dict[str, Any] = field(default_factory=dict)  # min_entropy, how it was found, and what follows from it
+    claim: dict[str, Any] = field(default_factory=dict)  # the `text` of what was tested, and whether it was `stated`
+    advice: list[str] = field(default_factory=list)  # those of the notes that say what to do next
+    identity: dict[str, Any] | None = None  # from `identify`: generator, method, confirmed, next and seed
 
 
 @dataclass

@@ -8,9 +8,9 @@ from enum import Enum
 from functools import cached_property
 from typing import Any
 
-from battery import provenance
 from battery.audit_options import AuditOptions
 from battery.data.options import ReadOptions
+from battery.runs import build_run, stopped_by
 from battery.sources.reversal import reversed_name
 from reports.record import Run
 from reports.storage.writing import plain
@@ -89,8 +89,15 @@ class Job:
 
     def error_run(self, message: str) -> Run:
         name = self.title
-        run = Run(name, self.options.suite, self.seed, None, 0, 0.0, self.options.alpha, "error", [message], [])
-        run.command, run.versions = self.command, provenance.versions()
+        run = build_run(
+            name,
+            self.options.suite,
+            stopped_by(message),
+            alpha=self.options.alpha,
+            values=0,
+            seed=self.seed,
+            command=self.command,
+        )
         if self.sampler:
             run.subject, run.source, run.sampler = "sampler", self.sampler, {"name": self.sampler, "generator": name}
         return run

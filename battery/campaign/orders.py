@@ -11,7 +11,6 @@ from typing import Any
 
 import numpy as np
 
-from battery.auditing import audit_stream
 from battery.campaign.checkpoints import Checkpoint
 from battery.campaign.jobs import Job, Origin
 from battery.data.stream import Stream
@@ -20,6 +19,7 @@ from battery.errors import InputError
 from battery.sources.generated import GeneratorStream
 from battery.sources.reversal import ReversedStream
 from battery.stopping import Stop
+from battery.suite_run import audit_stream
 from battery.suites.catalogue import find_suite
 from battery.timely import open_in_time
 from reports.errors import RecordError

@@ -4,7 +4,6 @@ import math
 
 from battery.cli import entropy_display
 from battery.cli.screen import STYLES, Cells, Screen, Styled
-from battery.entropy.resemblance import POINTER
 from battery.quantities import format_bytes
 from reports.record import Result, Run
 from reports.summary.meanings import statistic_label
@@ -38,7 +37,7 @@ def show_run(run: Run, verbose: bool = False) -> None:
             say(line, wrap=False)
     say("")
     for sentence in [*run.notes, *run.theory.get("summary", [])]:
-        if sentence != POINTER:
+        if sentence not in run.advice:
             say(sentence, "dim")
     shown = run.findings if verbose or run.entropy else run.findings[:_MOST_FINDINGS]
     for finding in shown:
@@ -52,8 +51,8 @@ def show_run(run: Run, verbose: bool = False) -> None:
         say(f"  (and {len(run.findings) - len(shown)} more with --verbose)", "dim")
     for line in entropy_display.advice_lines(run):
         say(line)
-    if POINTER in run.notes:
-        say(POINTER)
+    for sentence in run.advice:
+        say(sentence)
     suspects = [result for result in run.results if result.status == "suspect"]
     if suspects and not run.findings:
         worst = min(suspects, key=lambda result: result.log10_p or 0.0)

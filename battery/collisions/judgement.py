@@ -10,13 +10,14 @@ import math
 from collections.abc import Iterable
 from dataclasses import replace
 
-from battery import provenance
 from battery.collisions.plan import CollisionSuite, Plan
 from battery.collisions.table import Count
 from battery.data.stream import Stream
 from battery.nulls import tails
 from battery.outcome import Insight, Outcome
 from battery.quantities import format_bytes
+from battery.remarks import Note, Topic, notes_on
+from battery.runs import build_run
 from battery.verdicts import Judgement, correction, judge
 from reports.record import Run
 from reports.summary.numbers import counted
@@ -41,25 +42,25 @@ def judged_run(stream: Stream, suite: CollisionSuite, plan: Plan, counts: Iterab
     if judgement.verdict == "pass" and tails.poisson(0, count.due).two_sided > level:
         judgement = replace(judgement, verdict="inconclusive")
     complete = count.values == plan.looks[-1] and not plan.cut_short
-    return Run(
+    return build_run(
         stream.name,
         suite.name,
-        stream.seed,
-        (stream.size - 1).bit_length(),
-        count.values,
-        0.0,
-        alpha,
-        judgement.verdict,
-        judgement.findings,
-        judgement.results,
+        judgement,
+        alpha=alpha,
+        values=count.values,
+        seed=stream.seed,
+        bits=(stream.size - 1).bit_length(),
         bytes=count.values * stream.dtype.itemsize,
         range=[stream.low, stream.high],
         stopped="every test had enough" if complete else "rejected" if judgement.findings else "size limit",
-        notes=[*stream.notes, _method(count, plan), *_reach(judgement, count, plan, level, stream.dtype.itemsize)],
+        notes=[
+            *notes_on(Topic.READING, stream.notes),
+            Note(_method(count, plan), Topic.METHOD),
+            *notes_on(Topic.REACH, _reach(judgement, count, plan, level, stream.dtype.itemsize)),
+        ],
         input=dict(stream.info),
         history=history,
         families={outcome.family: FAMILIES[outcome.family] for outcome in outcomes},
-        versions=provenance.versions(),
     )
 
 

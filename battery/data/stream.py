@@ -5,7 +5,9 @@ from typing import Any, Self
 
 import numpy as np
 
+from battery.data.wording import span
 from battery.outcome import Outcome
+from battery.remarks import TestedAs
 from battery.stopping import Stop
 
 
@@ -40,6 +42,14 @@ class Stream(ABC):
 
     def outcomes(self) -> list[Outcome]:
         """Of its own tests, on what has been read so far. They share the run's alpha with the suite's."""
+        return []
+
+    def tested_as(self) -> TestedAs:
+        """The question that its run answers."""
+        return TestedAs(f"independent values, uniform on {span(self.low, self.high)}", stated=True)
+
+    def doubts(self, alpha: float) -> list[str]:
+        """After a pass: why it cannot stand, such as a more usual claim that would fail."""
         return []
 
     def diagnose(self, head: np.ndarray) -> list[str]:

@@ -14,6 +14,7 @@ from battery.explaining.sample import Claim, Sample
 from battery.explaining.shape import Shape, hidden_shape_of, shape_of
 from battery.outcome import Insight, Outcome, Plainness
 from battery.ranges import bit_width
+from battery.remarks import Finding
 from battery.verdicts import Judgement, leading_findings, most_telling, verdict_of
 from reports.record import Result
 
@@ -76,7 +77,9 @@ def explain(judgement: Judgement, rows: Mapping[str, Row], sample: Sample, alpha
     symptoms = _fold(evidence, _leading_claims_of_order(evidence, sample))
     # The tests that an input brings itself, as tokens do, speak in its owner's terms.
     own = leading_findings([pair for pair in pairs if pair[1].status == "fail" and pair[1].test not in rows])
-    explanation = Explanation(Judgement(verdict_of(results), [*own, *symptoms], results, judgement.outcomes))
+    explanation = Explanation(
+        Judgement(verdict_of(results), [*own, *map(Finding, symptoms)], results, judgement.outcomes)
+    )
     explanation.symptoms = {cause: sentences for cause, sentences in symptoms.items() if sentences}
     if evidence.shape:
         explanation.figures["shape"] = evidence.shape.detail
@@ -103,7 +106,7 @@ def explain_if_uneven(judgement: Judgement, rows: Mapping[str, Row], sample: Sam
             result = replace(result, detail=result.detail | {"harmful": True}) if result.kind == "structure" else result
             failed.append((outcome, result))
         results.append(result)
-    findings = [shape.finding, *leading_findings(failed)]
+    findings = [Finding(shape.finding), *leading_findings(failed)]
     return Explanation(Judgement("fail", findings, results, judgement.outcomes), figures={"shape": shape.detail})
 
 

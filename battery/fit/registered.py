@@ -5,7 +5,6 @@ import shlex
 from collections.abc import Sequence
 from typing import Any
 
-from battery import provenance
 from battery.errors import InputError
 from battery.fit.joint.elliptical import Vector
 from battery.fit.laws.mixed import Mixed
@@ -14,6 +13,7 @@ from battery.fit.sampler_check import check_sampler
 from battery.fit.subjects.chains import Chain
 from battery.fit.subjects.permutations import Permutations
 from battery.fit.subjects.processes import Increments
+from battery.runs import build_run, stopped_by
 from battery.verdicts import DEFAULT_ALPHA, DEFAULT_SEED, check_alpha
 from generators.samplers.catalogue import Case, cases
 from generators.samplers.laws import MixedLaw, VectorLaw
@@ -49,9 +49,8 @@ def check_registered(
     except InputError as error:
         if error.__cause__ is None:
             raise
-        findings = [f"The sampler could not finish on this generator: {error.__cause__}"]
-        run = Run(name, "fit", seed, None, 0, 0.0, alpha, "error", findings, [], "sampler")
-        run.versions = provenance.versions()
+        judgement = stopped_by(f"The sampler could not finish on this generator: {error.__cause__}")
+        run = build_run(name, "fit", judgement, alpha=alpha, values=0, seed=seed, subject="sampler")
     run.sampler |= {"name": name, "generator": generator, "description": case.description, "known_bad": case.known_bad}
     if case.acceptance:
         run.sampler["acceptance"] = case.acceptance

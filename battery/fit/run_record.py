@@ -6,9 +6,10 @@ from concurrent.futures import Future, ThreadPoolExecutor
 
 import numpy as np
 
-from battery import provenance
 from battery.fit.families import FAMILIES
 from battery.fit.subjects.subject import Subject
+from battery.remarks import TestedAs
+from battery.runs import build_run
 from battery.verdicts import Judgement, judge
 from reports.record import Run
 
@@ -31,21 +32,17 @@ def run_check(subject: Subject, blocks: Iterable[np.ndarray], name: str, alpha: 
 def sampler_run(
     name: str, suite: str, target: str, seed: int | None, drawn: int, alpha: float, judgement: Judgement
 ) -> Run:
-    return Run(
-        source=name,
-        suite=suite,
-        seed=seed,
-        bits=None,
-        values=drawn,
-        seconds=0.0,
+    return build_run(
+        name,
+        suite,
+        judgement,
         alpha=alpha,
-        verdict=judgement.verdict,
-        findings=judgement.findings,
-        results=judgement.results,
+        values=drawn,
+        seed=seed,
+        claim=TestedAs(target, stated=True),
         subject="sampler",
         sampler={"name": name, "target": target},
         families={result.family: FAMILIES[result.family] for result in judgement.results},
-        versions=provenance.versions(),
     )
 
 

@@ -5,12 +5,12 @@ import shlex
 import time
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from battery import provenance
 from battery.audit_options import AuditOptions
 from battery.engine.machine import available_cores
 from battery.engine.state import Position
@@ -22,6 +22,8 @@ from battery.mixers.function import Mixer, find_mixer
 from battery.mixers.inputs import ROTATED, SPARSE, counters
 from battery.mixers.tallies import Tallies
 from battery.quantities import format_bytes, parse_whole
+from battery.remarks import Finding, Note, Topic, notes_on
+from battery.runs import build_run
 from battery.verdicts import DEFAULT_ALPHA, DEFAULT_SEED, judge
 from reports.record import Run
 from rng_battery_quiet import insulated
@@ -99,30 +101,27 @@ def check_mixer(
     evidence: dict[str, Any] = {"mixer": summary.evidence_of(lengths, most_bytes, flips, tallies)}
     evidence["tables"] = list(summary.lengths_tables(lengths, most_bytes))
     values = sum(outcome.n for outcome in tried)
-    return Run(
+    return build_run(
         mixer.name,
         "mixer",
-        seed,
-        mixer.output_bits,
-        values,
-        round(time.perf_counter() - began, 3),
-        alpha,
-        judgement.verdict,
-        summary.findings_of(judgement.results),
-        judgement.results,
+        replace(judgement, findings=list(map(Finding, summary.findings_of(judgement.results)))),
+        alpha=alpha,
+        values=values,
+        seed=seed,
+        bits=mixer.output_bits,
+        seconds=time.perf_counter() - began,
         subject="mixer",
         bytes=values * width,
         notes=[
-            *_coverage(len(fed), effort, width, steps is None and not judgement.findings),
-            summary.bias_note(flips),
-            mapping,
+            *notes_on(Topic.REACH, _coverage(len(fed), effort, width, steps is None and not judgement.findings)),
+            Note(summary.bias_note(flips), Topic.REACH),
+            Note(mapping, Topic.METHOD),
         ],
         command=_command(mix, mixer, bits, steps, alpha, seed, effort) if isinstance(mix, str) else "",
         input={"bits": mixer.input_bits, "head_digest": Position().after(mixer(np.arange(_HEAD_VALUES))).digest},
         generator={"name": mixer.name, "description": mixer.description},
         evidence=evidence,
         families=FAMILIES,
-        versions=provenance.versions(),
     )
 
 

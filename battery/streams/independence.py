@@ -7,12 +7,13 @@ from contextlib import ExitStack
 from dataclasses import replace
 from typing import Any
 
-from battery import provenance
 from battery.audit_options import AuditOptions
 from battery.data.options import RAW_FORMATS, ReadOptions
 from battery.data.stream import Stream
 from battery.errors import InputError
 from battery.ranges import bit_width
+from battery.remarks import Topic, notes_on
+from battery.runs import build_run
 from battery.sources.native_options import check_native_options, with_native_options
 from battery.sources.seeds import seed_has_no_effect
 from battery.streams.joint_tests import FAMILIES, JointTests
@@ -90,24 +91,21 @@ def check_streams(
     judgement = tests.judgement()
     notes += selection.notes + _blame(selection, tests, judgement, reading)
 
-    run = Run(
+    run = build_run(
         selection.name,
         suite,
-        selection.seed,
-        bit_width(first.size),
-        total,
-        round(time.perf_counter() - began, 3),
-        alpha,
-        judgement.verdict,
-        judgement.findings,
-        judgement.results,
+        judgement,
+        alpha=alpha,
+        values=total,
+        seed=selection.seed,
+        bits=bit_width(first.size),
+        seconds=time.perf_counter() - began,
         subject="streams",
         bytes=total * first.dtype.itemsize,
         range=[first.low, first.high],
-        notes=notes,
+        notes=notes_on(Topic.METHOD, notes),
         input={"method": selection.method, "streams": labels, "lengths": tests.lengths},
         families={result.family: FAMILIES[result.family] for result in judgement.results},
-        versions=provenance.versions(),
     )
     if selection.words is not None:
         words = [*selection.words, "--suite", suite, *reading.flags()]

@@ -1,0 +1,159 @@
+"""Runs a suite on an open stream, and words the result."""
+
+import logging
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from battery.collisions.plan import CollisionSuite
+from battery.data.stream import Stream
+from battery.engine.plan import Suite, looks_for
+from battery.engine.single_pass import Settings, run_suite
+from battery.engine.state import Position, RunState
+from battery.engine.views import Block
+from battery.entropy.resemblance import POINTER, looks_like_noise
+from battery.errors import InputError
+from battery.explaining.explanation import Explanation
+from battery.quantities import format_bytes
+from battery.ranges import bit_width, is_power_of_two, uniform_bits
+from battery.remarks import About, Finding, Note, Topic, notes_on
+from battery.runs import build_run
+from battery.suites.catalogue import SUITES, suite_module
+from battery.verdicts import Judgement
+from reports.record import Run
+
+_HEAD_VALUES = 1024
+# A few tests can be computed on less, but then finding nothing means nothing.
+_FEWEST_VALUES, _FEWEST_BITS = 20, 64
+_EXPLAINED_BITS = 2**20
+_TIMED_BYTES = 2**24  # a generator's speed over less is mostly start-up
+
+_log = logging.getLogger("battery")
+
+
+def audit_stream(
+    stream: Stream,
+    suite: Suite,
+    settings: Settings,
+    resume: RunState | None = None,
+    notify: Callable[[str], None] = _log.info,
+) -> Run:
+    """Run an open stream, and close it."""
+    if isinstance(suite, CollisionSuite):
+        from battery.collisions.local import count_collisions
+
+        return count_collisions(stream, suite, settings, notify)
+    module = suite_module(suite.name) if suite.name in SUITES else None
+    with stream:
+        suite = module.fitted(suite, stream) if module and hasattr(module, "fitted") else suite
+        state, judgement = run_suite(stream, suite, settings, resume)
+    position = state.position
+    values = stream.tallied or position.values
+    are_few = values < max(_FEWEST_VALUES, _FEWEST_BITS / bit_width(stream.size))
+    doubts = stream.doubts(settings.alpha) if judgement.verdict == "pass" else []
+    if judgement.verdict == "pass" and (are_few or "may_be_counts" in stream.info):
+        judgement = replace(judgement, verdict="inconclusive")
+    if not values and state.stopped == "end of input":
+        raise InputError(f"{stream.name} holds no values.")
+    explanation = _explained(judgement, state, stream, suite, settings.alpha)
+    judgement = explanation.judgement
+    head = state.evidence.head.astype(stream.dtype)
+    misreadings = stream.diagnose(head) if judgement.findings else []
+    notes = [*notes_on(Topic.READING, stream.notes), *notes_on(Topic.REACH, _notes(stream, state, judgement))]
+    notes += notes_on(Topic.METHOD, explanation.notes)
+    if doubts:
+        judgement = replace(judgement, verdict="inconclusive")
+        notes += notes_on(Topic.ADVICE, doubts)
+    if stream.generator is None and judgement.verdict == "fail" and _is_noise(judgement, stream, state):
+        notes.append(Note(POINTER, Topic.ADVICE))
+    findings = [*(Finding(each, About.MISREADING) for each in misreadings), *judgement.findings]
+    run = build_run(
+        stream.name,
+        suite.name,
+        replace(judgement, findings=findings),
+        alpha=settings.alpha,
+        values=values,
+        seed=stream.seed,
+        bits=bit_width(stream.size),
+        seconds=state.seconds,
+        claim=stream.tested_as(),
+        bytes=position.bytes,
+        range=[stream.low, stream.high],
+        stopped=state.stopped,
+        notes=notes,
+        input={**stream.info, "digest": position.digest, "head_digest": Position().after(head[:_HEAD_VALUES]).digest},
+        evidence=state.evidence.for_record() | explanation.figures,
+        history=state.history,
+        families=stream.families | {lane.row.test.family: looks_for(lane.row.test) for lane in state.lanes},
+        symptoms=explanation.symptoms,
+    )
+    if module and hasattr(module, "tables") and stream.suite_applies:
+        run.evidence["tables"] = module.tables(run.results[len(state.own_outcomes) :])
+    if stream.generator is not None:
+        _describe_generator(run, stream.generator, state)
+    return run
+
+
+def _explained(judgement: Judgement, state: RunState, stream: Stream, suite: Suite, alpha: float) -> Explanation:
+    if not judgement.findings or not stream.suite_applies:
+        return Explanation(judgement)
+    from battery.explaining.causes import explain, explain_if_uneven
+    from battery.explaining.sample import Sample
+
+    values = state.evidence.opening(state.position.values)
+    sample = Sample(values, stream.size, stream.low, len(values) == state.position.values, "grid" in stream.info)
+    rows = {outcome.test: lane.row for lane in state.lanes for outcome in lane.outcomes}
+    if suite.name == "nist":  # it reads single bits, so those are what may be uneven
+        bits = Block(values, stream.size)[suite.rows[0].view]
+        sample = Sample(bits[:_EXPLAINED_BITS], 2, whole=sample.whole and len(bits) <= _EXPLAINED_BITS, noun="bits")
+    return (explain_if_uneven if suite.name in ("diehard", "nist") else explain)(judgement, rows, sample, alpha)
+
+
+def _is_noise(judgement: Judgement, stream: Stream, state: RunState) -> bool:
+    if stream.families or stream.tallied or not state.position.values:  # tokens, lotteries and tallies
+        return False
+    laws = [result.detail.get("law") or {} for result in judgement.results if result.status == "fail"]
+    if stream.size == 2 and any(law.get("share") == 1 for law in laws):  # wider noise has laws, such as a stuck bit
+        return False
+    values = state.evidence.opening(state.position.values).astype(stream.dtype)
+    return looks_like_noise(values, stream.size, are_raw_words="byte_order" in stream.info)
+
+
+def _describe_generator(run: Run, generator: Any, state: RunState) -> None:
+    from battery.theory.attach import theory_of
+
+    run.theory = theory_of(generator)
+    run.generator = {name: getattr(generator, name) for name in ("name", "description", "period", "reference")}
+    if state.position.bytes >= _TIMED_BYTES and state.filling_seconds > 0:
+        run.generator["bytes_per_second"] = round(state.position.bytes / state.filling_seconds)
+
+
+def _notes(stream: Stream, state: RunState, judgement: Judgement) -> list[str]:
+    notes = []
+    if not is_power_of_two(stream.size) and any(lane.row.view.of_bits for lane in state.lanes):
+        bits = uniform_bits(stream.size)
+        unused = stream.size % 2**bits / stream.size
+        notes.append(
+            f"The range is no power of two. Tests of values saw every value; tests of bits took {bits} uniform "
+            f"bit{'s' * (bits > 1)} from each, passing over the top {100 * unused:.2g}% of the range."
+        )
+    skipped = sum(result.status == "skipped" for result in judgement.results)
+    amount = f"{state.position.values:,} values ({format_bytes(state.position.bytes)})"
+    amount = f"{stream.tallied:,} draws" if stream.tallied else amount
+    if judgement.verdict == "pass":
+        left_out = f", with {skipped} more skipped" if skipped else ""
+        notes.append(f"None of {len(judgement.results) - skipped} tests rejects {amount}{left_out}.")
+    elif judgement.verdict == "inconclusive":
+        notes.append(
+            f"{amount} are too few to judge." if judgement.results else "None of these tests applies to this range."
+        )
+    elif judgement.verdict == "linear":
+        others = sum(result.kind == "distribution" and result.status != "skipped" for result in judgement.results)
+        notes.append(
+            f"Only tests of hidden linear structure reject; {others} tests of the distribution do not."
+            if others
+            else "No test of the distribution was run, so nothing is known of how the values are spread."
+        )
+        if state.stopped == "rejected":
+            notes.append("The run stopped where `standard` does; --allow-linear goes on until the verdict is fail.")
+    return notes
