@@ -21,6 +21,19 @@ Grid = Annotated[str | None, _option("--grid", "D", "Floats were made as k/D: 2^
 Column = Annotated[
     str | None, _option("--column", "C", "A column, JSON key or label: a name, a number from 1, 3,4 or 3-8, or all.")
 ]
+Pattern = Annotated[
+    str | None, _option("--pattern", "REGEX", "Read the groups of this expression from each line that it matches.")
+]
+By = Annotated[str | None, _option("--by", "COLUMN", "Test each group of this column by itself. They share alpha.")]
+Dist = Annotated[
+    str | None,
+    _option(
+        "--dist",
+        "CLAIM",
+        "What the values should be: 'range(1, 7)', 2d6, 'gamma(a=2)', '{\"common\": 0.9, \"rare\": 0.1}', weights.csv, "
+        "'Permutations(52)', 'Subsets(49, 6)' or 'Tokens(\"hex\")'.",
+    ),
+]
 Member = Annotated[str | None, _option("--member", "NAME", "The file to read in a zip or tar archive.")]
 SkipOtherLines = Annotated[
     bool | None,
@@ -42,6 +55,7 @@ _OPTIONS = {
     "range": Range,
     "grid": Grid,
     "column": Column,
+    "pattern": Pattern,
     "sheet": Sheet,
     "member": Member,
     "skip_other_lines": SkipOtherLines,
@@ -53,9 +67,13 @@ _OPTIONS = {
 }
 
 
-def with_read_options(*without: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
+_OF_CLAIMS = {"dist": Dist, "by": By}
+
+
+def with_read_options(*without: str, claims: bool = False) -> Callable[[Callable[..., None]], Callable[..., None]]:
     """Offer the input options, but for those named, in place of a command's parameter `reading: ReadOptions`."""
     offered = {name: annotation for name, annotation in _OPTIONS.items() if name not in without}
+    offered = _OF_CLAIMS | offered if claims else offered
 
     def decorate(command: Callable[..., None]) -> Callable[..., None]:
         @functools.wraps(command)

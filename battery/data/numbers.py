@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import Any, NoReturn, Protocol
+from typing import Any, NamedTuple, NoReturn, Protocol
 
 import numpy as np
 
@@ -31,6 +31,27 @@ class Batch:
         return f"value {self.first + index + 1:,}" if self.lines is None else f"line {self.lines[index]}"
 
 
+class Pair(NamedTuple):
+    key: str
+    value: int | float
+    line: int
+
+
+@dataclass(frozen=True)
+class Keys:
+    """What names each number: a mapping's keys, or a field beside the numbers that is different in every record.
+
+    That may be a face, but also an index or a date. `first` are some thousands from the start, or all if `complete`.
+    `pairs` reads them all, a row of totals too, in place of the numbers' batches.
+    """
+
+    heading: str
+    first: list[Pair]
+    complete: bool
+    pairs: Callable[[], Iterator[Pair]]
+    of_mapping: bool = False  # written as {"a": 1} or as a Counter, a dict, value_counts or `uniq -c` gives them
+
+
 @dataclass
 class Numbers:
     """Batches of numbers, read once.
@@ -50,6 +71,8 @@ class Numbers:
     printed: bool = False
     word_bits: int = 0
     row: int = 0
+    headings: tuple[str, ...] = ()  # of the chosen fields, if they have any
+    keys: Keys | None = None
     doubt: str = ""
     are_draws: bool = False
     likely_tally: dict[str, int] | None = None

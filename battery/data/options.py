@@ -1,7 +1,9 @@
 """How input is to be read. Every field is optional: what is left out is detected, and the run says what it assumed."""
 
+import contextlib
 import math
 import numbers
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -21,7 +23,7 @@ COMMAND_TIMEOUT = 60.0
 class ReadOptions:
     format: str | None = None
     bits: int | None = None
-    range: str | tuple[int, int] | None = None  # "LO:HI" or (LO, HI), both included
+    range: str | tuple[float, float] | None = None  # "LO:HI" or (LO, HI), both included
     grid: str | int | None = None  # floats are k / grid
     column: str | int | None = None  # a name, a number from 1, several as "3,4" or "3-8", or "all"
     sheet: str | None = None
@@ -32,6 +34,9 @@ class ReadOptions:
     timeout: float | None = None  # seconds without data
     member: str | None = None  # of a zip or tar archive
     skip_other_lines: bool | None = None
+    pattern: str | None = None  # a regular expression, whose groups are the fields of each line that it matches
+    by: str | int | None = None  # a column whose values part the records into groups
+    dist: Any = None  # the claim, as text or as a target of `battery.fit`
 
     def __post_init__(self) -> None:
         _check_choice("--format", self.format, ("auto", *FORMATS))
@@ -46,6 +51,8 @@ class ReadOptions:
             raise InputError(f"--bits is a whole number from 1 to 64; got {self.bits!r}.")
         if sum(option is not None for option in (self.bits, self.range, self.grid)) > 1:
             raise InputError("--bits, --range and --grid each say which values may occur: pass only one of them.")
+        if self.dist is not None and any(option is not None for option in (self.bits, self.range, self.grid)):
+            raise InputError("--dist says which values may occur: leave out --bits, --range and --grid.")
         if self.timeout is not None and not (isinstance(self.timeout, int | float) and 0 < self.timeout <= math.inf):
             raise InputError(f"--timeout is a number of seconds above 0; got {self.timeout!r}.")
         if self.encoding is not None:
@@ -53,7 +60,7 @@ class ReadOptions:
                 b"0".decode(self.encoding, "ignore")
             except (LookupError, TypeError, ValueError):
                 raise InputError(f"--encoding {self.encoding!r} is unknown; try utf-8, utf-16 or cp1252.") from None
-        self.bounds()
+        self.interval()
         self.steps()
 
     @property
@@ -61,14 +68,28 @@ class ReadOptions:
         """The format, if it says how a field is spelled."""
         return self.format if self.format in NOTATIONS else None
 
-    def bounds(self) -> tuple[int, int] | None:
-        """The lowest and highest value that `range` allows."""
-        if self.range is None:
-            return None
+    def interval(self) -> tuple[float, float] | None:
+        """The ends of `range`, which for floats need not be whole."""
+        try:
+            return self.bounds()
+        except InputError:
+            with contextlib.suppress(TypeError, ValueError):
+                low, high = map(float, self._ends())
+                if 0 < high - low < math.inf and (low % 1 or high % 1):
+                    return low, high
+            raise
+
+    def _ends(self) -> Sequence[Any]:
         ends = self.range.replace("..", ":").split(":") if isinstance(self.range, str) else self.range
         if not isinstance(ends, tuple | list) or len(ends) != 2:
             raise InputError(f"--range is LO:HI with both ends included, such as 1:6; got {self.range!r}.")
-        low, high = (parse_whole("Each end of --range", end, -(2**63)) for end in ends)
+        return ends
+
+    def bounds(self) -> tuple[int, int] | None:
+        """The lowest and highest integer that `range` allows."""
+        if self.range is None:
+            return None
+        low, high = (parse_whole("Each end of --range", end, -(2**63)) for end in self._ends())
         if not 0 < high - low < 2**64 or high >= 2**64:
             raise InputError(f"--range {low}:{high} must hold from 2 to 2^64 values of 64 bits, the lowest first.")
         return low, high
@@ -105,7 +126,9 @@ class ReadOptions:
 
         words = []
         for name, value in vars(self).items():
-            if isinstance(value, tuple | list):
+            if name == "dist" and not isinstance(value, str | os.PathLike | None):
+                value = repr(value)
+            elif isinstance(value, tuple | list):
                 value = ":".join(map(str, value)) if name == "range" else shlex.join(map(str, value))
             if value is not None:
                 words += [f"--{name.replace('_', '-')}", *([] if value is True else [str(value)])]

@@ -61,3 +61,12 @@ def range_without_strays(values: np.ndarray) -> tuple[int, int] | None:
             if abs(offsets.mean() - 0.5) < 0.15 and np.abs(offsets - 0.5).mean() > 0.21:
                 return least, most
     return None
+
+
+def is_even(values: np.ndarray, low: int, size: int) -> bool:
+    """Roughly, and in the top bits alone: whether the generator is good is not the question here."""
+    cells = size if size <= 64 else 8
+    offsets = values.astype(np.uint64) - np.uint64(low % 2**64)
+    counts = np.bincount(np.minimum((offsets + 0.5) * (cells / size), cells - 1).astype(np.int64), minlength=cells)
+    expected = len(values) / cells
+    return bool(np.abs(counts - expected).max() < 0.15 * expected + 4 * expected**0.5)

@@ -1,11 +1,10 @@
 """After a rejection: signs that the input was misread, or was changed on its way from the generator."""
 
 import re
-from typing import Any
 
 import numpy as np
 
-from battery.data.ranges import infer_range
+from battery.data.ranges import infer_range, is_even
 from battery.data.signatures import container_of
 from battery.data.wording import compact, span
 from battery.sources.syntax.encoding import text_encoding
@@ -59,7 +58,7 @@ def _other_reading(data: bytes, word: np.dtype, size: int) -> list[str]:
             continue
         low, high = infer_range(values, complete=True)
         count = high - low + 1
-        if count > 0.95 * 2 ** (8 * other.itemsize) or not _is_even(values, low, count):
+        if count > 0.95 * 2 ** (8 * other.itemsize) or not is_even(values, low, count):
             continue
         is_bits = low == 0 and count & high == 0
         if other == word and (is_bits or count > 0.95 * size):
@@ -94,48 +93,4 @@ def _padded_words(data: bytes, word: np.dtype) -> list[str]:
                 f"The lowest {spare} bits of each {width}-bit word are 0: if they are padding, "
                 f"shift the values right by {spare} and pass {word_flags(other)} --bits {width - spare}."
             ]
-    return []
-
-
-def _is_even(values: np.ndarray, low: int, size: int) -> bool:
-    """Roughly, and in the top bits alone: whether the generator is good is not the question here."""
-    cells = size if size <= 64 else 8
-    offsets = values.astype(np.uint64) - np.uint64(low % 2**64)
-    counts = np.bincount(np.minimum((offsets + 0.5) * (cells / size), cells - 1).astype(np.int64), minlength=cells)
-    expected = len(values) / cells
-    return bool(np.abs(counts - expected).max() < 0.15 * expected + 4 * expected**0.5)
-
-
-def diagnose_values(head: np.ndarray, low: int, size: int, info: dict[str, Any], row: int) -> list[str]:
-    """`head` is the first values, less `low`, of input that was not raw words, and had `row` to a record."""
-    if len(head) < FEWEST_VALUES or head.min() == head.max():
-        return []
-    if (low, size) == (0, 256) and (container := container_of(head.astype(np.uint8).tobytes())):
-        return [f"What the bytes spell, header and all, is {container}"]
-    if (head[1:] >= head[:-1]).all():
-        which = " If this column only numbers the rows, choose another with --column." if "columns" in info else ""
-        return [f"The values are in rising order: if they were sorted, test them in the order of their making.{which}"]
-    rows = head[: len(head) // row * row].reshape(-1, row) if row > 1 else head[:0, None]
-    if len(rows) >= 30 and (rows[:, 1:] >= rows[:, :-1]).all():
-        return ["Each row is in rising order: if the rows were sorted, test the values in the order of their making."]
-    if "grid" in info:
-        return []
-    if info.get("range_from") == "declared":
-        least, most = infer_range(head, complete=True)
-        if most - least + 1 < 0.95 * size and most & (most + 1) | least and _is_even(head, least, most - least + 1):
-            return [
-                f"The values fill only {span(least + low, most + low)}: if that is their range, state it with --range."
-            ]
-    values = [int(value) + low for value in head[:1000]]
-    further_digits = "".join(str(abs(value))[15:] for value in set(values))
-    if len(further_digits) >= 12 and not further_digits.strip("0"):
-        return ["Each value ends in zeros after its 15th digit, as a spreadsheet leaves it: test the original values."]
-    digits = "".join(map(str, set(values)))
-    if "decimal" in info and len(digits) >= 300 and "7" in digits and not re.search("[89-]", digits):
-        return ["No digit 8 or 9 occurs: if the numbers are octal, as od prints them, pass --format octal."]
-    if "decimal" in info and len(digits) >= 300 and set(digits) == set("123456"):
-        return ["Only the digits 1 to 6 occur: if each is the roll of a die, pass --format digits --range 1:6."]
-    step = int(np.gcd.reduce(head - head.min()))
-    if step & (step - 1):
-        return [f"The values differ only by multiples of {step}: if they were scaled, test them as they were before."]
     return []

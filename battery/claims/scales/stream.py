@@ -4,11 +4,11 @@ import numpy as np
 
 from battery.claims.scales.floats import FloatScale
 from battery.claims.scales.integers import IntegerScale, integer_scale
+from battery.claims.scales.misreads import diagnose_values
 from battery.data.numbers import Batch, Numbers, joined
 from battery.data.options import ReadOptions
 from battery.data.stream import Stream
 from battery.outcome import Outcome
-from battery.sources.misreads import diagnose_values
 
 HEAD = 2**20  # values from which a range or grid is inferred: the same for a file and a pipe, so that results are too
 SHORT_HEAD = 2**12  # enough to tell integers from floats, and signed from unsigned

@@ -5,7 +5,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -60,6 +60,8 @@ class Subject(ABC):
     block = BLOCK  # how many draws to ask for at a time
     default_n = 1_000_000
     counts_in_background = False  # whether `add` may run on another thread, from the second block on
+    families: ClassVar[dict[str, str]] = {}  # of its own tests, beside those in `families.py`
+    lines: np.ndarray | None = None  # where a file has the draws of the block in hand
 
     def begin(self, settings: Settings) -> None:
         self.settings = settings

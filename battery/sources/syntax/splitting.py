@@ -1,11 +1,9 @@
 """Cutting text into tokens, as a free list or as the rows of a table."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-
 import numpy as np
 
 from battery.data.interpreted import run_on_text
+from battery.data.texts import Cells
 from battery.sources.syntax.vectors import AHEAD, others
 from generators.compiled import kernel, trailing_zeros
 
@@ -16,34 +14,7 @@ PLAIN, SEPARATOR, SPECIAL = 0, 1, 2
 LINE, COMMAS, IN_COMMENT, COMMENTS, OVERFULL = range(5)  # the state that passes from one piece of text to the next
 
 
-@dataclass(frozen=True)
-class Tokens:
-    """Where tokens lie in `text`, of which the first `used` bytes are done with."""
-
-    text: bytes
-    starts: np.ndarray
-    ends: np.ndarray
-    lines: np.ndarray
-    used: int
-
-    def __len__(self) -> int:
-        return len(self.starts)
-
-    def __getitem__(self, index: int) -> bytes:
-        return self.text[self.starts[index] : self.ends[index]]
-
-    @classmethod
-    def of(cls, cells: list[bytes], lines: "Sequence[int] | np.ndarray") -> "Tokens":
-        lengths = np.fromiter(map(len, cells), np.int32, len(cells))
-        ends = np.cumsum(lengths + 1, dtype=np.int32) - 1
-        text = b" ".join(cells)
-        return cls(text, ends - lengths, ends, np.array(lines, np.int64), len(text))
-
-    def picked(self, which: np.ndarray) -> "Tokens":
-        return Tokens(self.text, self.starts[which], self.ends[which], self.lines[which], self.used)
-
-    def cells(self) -> list[bytes]:
-        return [self.text[start:end] for start, end in zip(self.starts.tolist(), self.ends.tolist(), strict=True)]
+Tokens = Cells
 
 
 class Splitter:
