@@ -65,6 +65,8 @@ class RunContents:
     claim: dict[str, Any] = field(default_factory=dict)  # the `text` of what was tested, and whether it was `stated`
     advice: list[str] = field(default_factory=list)  # those of the notes that say what to do next
     identity: dict[str, Any] | None = None  # from `identify`: generator, method, confirmed, next and seed
+    date: str = field(default="", compare=False)  # of the run, as 2026-03-01
+    cover: dict[str, str] = field(default_factory=dict, compare=False)  # the report's title, author and client
 
 
 @dataclass

@@ -25,6 +25,25 @@ class _Exports:
     def _as_record(self) -> "Record":
         raise NotImplementedError
 
+    def set_cover(self, *, title: str | None = None, author: str | None = None, client: str | None = None) -> Self:
+        """Give the report a title, an author and a client, which the record keeps.
+
+        Parameters
+        ----------
+        title, author, client : str, optional
+            One that is left out stays as it was, and empty text removes it.
+
+        Returns
+        -------
+        Run or Record
+            The same object, so that ``run.set_cover(client="Acme").to_html(path)`` can be written.
+        """
+        wanted = {"title": title, "author": author, "client": client}
+        given = {name: str(text).strip() for name, text in wanted.items() if text is not None}
+        for run in self._as_record().runs:
+            run.cover = {name: text for name, text in (run.cover | given).items() if text}
+        return self
+
     @property
     @insulated
     def table(self) -> "pd.DataFrame":

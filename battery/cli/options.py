@@ -28,4 +28,7 @@ Verbose = Annotated[bool, typer.Option("--verbose", "-v", help="Show every resul
 Json = Annotated[str | None, _option("--json", "FILE", "Write the record; - for standard output.")]
 Html = Annotated[str | None, _option("--html", "FILE", "Write a report page.")]
 Csv = Annotated[str | None, _option("--csv", "FILE", "Write the table of results; - for standard output.")]
+Title = Annotated[str | None, _option("--title", "TEXT", "The report's title.")]
+Author = Annotated[str | None, _option("--author", "TEXT", "Who signs the report.")]
+Client = Annotated[str | None, _option("--client", "TEXT", "Whom the report is for.")]
 Out = Annotated[Path, _option("--out", "DIR", "The folder for index.html, results.csv and run.json.")]

@@ -3,6 +3,7 @@ from typing import Annotated
 
 import typer
 
+from battery.cli import options
 from battery.cli.standard_streams import write_document
 from battery.errors import InputError
 
@@ -27,6 +28,9 @@ def command(
     allow_linear: Annotated[
         bool, typer.Option("--allow-linear", help="In JUnit XML, do not count a linear law as a failure.")
     ] = False,
+    title: options.Title = None,
+    author: options.Author = None,
+    client: options.Client = None,
 ) -> None:
     """Rebuild a report from records, merging them. Runs no tests."""
     from reports import Record, RecordError
@@ -39,6 +43,7 @@ def command(
     _refuse_clashes(extras, [*records, *(path / "run.json" for path in [*records, folder] if path)])
     try:
         record = merge([Record.load(path) for path in records])
+        record.set_cover(title=title, author=author, client=client)
         if folder:
             make_folder(folder)
         for path in set(extras) - {_STANDARD_OUTPUT}:

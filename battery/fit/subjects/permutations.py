@@ -36,8 +36,10 @@ class Permutations:
 
 
 class Orders(Subject):
-    def __init__(self, target: Permutations) -> None:
+    def __init__(self, target: Permutations, labels: Sequence[Any] | None = None) -> None:
+        """`labels` are the user's names for the target's items, where the rows hold only their numbers."""
         self._items = target._items
+        self._labels = self._items.tolist() if labels is None else list(labels)
         k = self._length = len(self._items)
         self.shape = (k,)
         self.target = f"all orders of {k:,} items"
@@ -106,7 +108,7 @@ class Orders(Subject):
             item, position = divmod(cell, k)
             count = self._table[item, position]
             finding = (
-                f"Item {self._items[item].item()!r} lands in position {position} too "
+                f"Item {self._labels[item]!r} lands in position {position} too "
                 f"{'often' if count > n / k else 'seldom'}: {versus(count, n / k)}."
             )
             yield Outcome(n, count, log_p, finding, {}, Insight.PATTERN, "worst-position", "positions")
