@@ -104,14 +104,14 @@ class Checker:
 
     def assert_distribution(self, draw: Any, target: Any, n: int | None = None, **options: Any) -> "Run":
         """The same, raising AssertionError with the findings unless the sampler passes."""
-        from battery.fit.sampler_check import UNREPEATABLE, explain
+        from battery.fit.sampler_check import OWN_GENERATOR, explain
 
         __tracebackhide__ = True
         run = self.check_sampler(draw, target, n, **options)
         if run.verdict != "pass":
             seed = self.seed if run.seed is None else run.seed
             again = f"\nThe seed was {seed}. Repeat with: {self._repeat}"
-            raise AssertionError(explain(run) + again * (UNREPEATABLE not in run.notes))
+            raise AssertionError(explain(run) + again * (run.sampler.get("generator") != OWN_GENERATOR))
         return run
 
 

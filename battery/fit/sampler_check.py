@@ -20,13 +20,17 @@ from battery.fit.stored import Stored, open_stored
 from battery.fit.subjects.chains import Chain, Chains
 from battery.fit.subjects.from_target import reconsidered, subject_for
 from battery.fit.subjects.subject import Settings, Subject
+from battery.remarks import Note, Topic, notes_on
 from battery.verdicts import DEFAULT_ALPHA, DEFAULT_SEED, check_alpha
 from reports.record import Run
 from reports.text import printable
 from rng_battery_quiet import insulated
 
 _ASSUMED_DRAWS = 2**27  # of a run that only the clock ends; it sets how far into the tails the cells go
-UNREPEATABLE = "This run cannot be repeated from a seed: the sampler's randomness does not come from the check."
+OWN_GENERATOR = "its own generator"
+UNREPEATABLE = Note(
+    "This run cannot be repeated from a seed: the sampler's randomness does not come from the check.", Topic.METHOD
+)
 
 
 @insulated
@@ -80,10 +84,14 @@ def check_sampler(
         first = list(itertools.islice(stored.blocks, 1))
         subject = reconsidered(subject, target, first[0]) if first else subject
         subject.begin(replace(settings, n=stored.n, seed=None, decimals=places, digits=stored.digits))
-        run = run_check(subject, itertools.chain(first, stored.blocks), name or stored.name, alpha)
-        if stored.samples is not None:
-            run.notes, run.input = [*stored.samples.notes, *run.notes], dict(stored.samples.info)
-    return run
+
+        def as_read(drawn: int) -> dict[str, Any]:
+            reader = stored.samples
+            return (
+                {} if reader is None else {"notes": notes_on(Topic.READING, reader.notes), "input": dict(reader.info)}
+            )
+
+        return run_check(subject, itertools.chain(first, stored.blocks), name or stored.name, alpha, once_spent=as_read)
 
 
 def check_drawn(
@@ -107,18 +115,20 @@ def check_drawn(
     if (first := next(blocks, None)) is not None:
         subject, blocks = reconsidered(subject, target, first), itertools.chain([first], blocks)
         subject.begin(replace(settings, n=len(first)) if len(first) < subject.block else settings)
-    run = run_check(subject, blocks, name or sampler_name(draw), alpha)
-    driven = getattr(sampler, "driven", True) and (untouched is None or untouched != _position(driver.rng))
-    run.sampler["generator"] = driver.name if driven else "its own generator"
-    if not driven:
-        run.seed = None
-        run.notes.append(UNREPEATABLE)
-    elif not driver.seeded:
-        run.seed = given if isinstance(given := getattr(generator, "seed", None), int) else None
-    if run.values < n:
-        run.stopped = "time limit" if settings.max_time and not getattr(sampler, "ended", False) else "end of input"
-    run.seconds = time.perf_counter() - started
-    return run
+
+    def as_drawn(drawn: int) -> dict[str, Any]:
+        driven = getattr(sampler, "driven", True) and (untouched is None or untouched != _position(driver.rng))
+        contents: dict[str, Any] = {"sampler": {"generator": driver.name if driven else OWN_GENERATOR}}
+        if not driven:
+            contents |= {"seed": None, "notes": [UNREPEATABLE]}
+        elif not driver.seeded:
+            contents["seed"] = given if isinstance(given := getattr(generator, "seed", None), int) else None
+        if drawn < n:
+            timed_out = settings.max_time and not getattr(sampler, "ended", False)
+            contents["stopped"] = "time limit" if timed_out else "end of input"
+        return contents | {"seconds": time.perf_counter() - started}
+
+    return run_check(subject, blocks, name or sampler_name(draw), alpha, once_spent=as_drawn)
 
 
 def pair_up(
@@ -160,5 +170,5 @@ def explain(run: Run) -> str:
         lines = [f"The check of {name} against {target} is inconclusive after {run.values:,} draws.", *run.notes]
     else:
         lines = [f"{name} does not draw from {target} ({run.values:,} draws):", *(f"- {x}" for x in run.findings)]
-        lines += [note for note in run.notes if note == UNREPEATABLE]
+        lines += [UNREPEATABLE] * (run.sampler.get("generator") == OWN_GENERATOR)
     return "\n".join(map(printable, lines))
