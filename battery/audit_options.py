@@ -2,7 +2,6 @@
 
 import numbers
 import os
-import shlex
 from collections.abc import Callable, Iterable
 from dataclasses import asdict, dataclass, replace
 from typing import Any
@@ -11,6 +10,7 @@ from battery.data.options import ReadOptions
 from battery.engine.single_pass import Settings
 from battery.errors import InputError
 from battery.quantities import parse_bytes, parse_seconds
+from battery.shells import command_line
 from battery.verdicts import DEFAULT_ALPHA, check_alpha
 from reports.record import Run
 
@@ -71,4 +71,4 @@ class AuditOptions:
         # A path starts with ./ so that it cannot be taken for a generator's name.
         named = [] if source is None else [source if isinstance(source, str) else os.path.join(".", source)]
         seeded = [] if seed is None else ["--seed", str(seed)]
-        return shlex.join(["rng-battery", "audit", *named, *self.flags(), *reading.flags(), *seeded])
+        return command_line(["rng-battery", "audit", *named, *self.flags(), *reading.flags(), *seeded])

@@ -1,7 +1,6 @@
 """The suite `collisions` on a cluster: every worker makes the whole stream, and keeps a range of its own."""
 
 import os
-import shlex
 import time
 from collections.abc import Callable
 from dataclasses import replace
@@ -19,6 +18,7 @@ from battery.collisions.search import Search
 from battery.collisions.table import Count, combined
 from battery.data.stream import Stream
 from battery.errors import InputError
+from battery.shells import command_line
 from reports.record import Run
 
 _TIMED_VALUES = 2**16
@@ -41,7 +41,7 @@ def split_collisions(job: Job, suite: CollisionSuite, remote: Cluster, notify: C
         run = judged_run(stream, suite, plan, map(combined, zip(*counts, strict=False)), job.options.alpha)
     run.input["head_digest"] = heads[0]
     describe_generator(run, stream, pace * run.values)
-    command = f"{job.command} --scheduler {shlex.quote(remote.address)} --threads {len(hosts)}"
+    command = f"{job.command} {command_line(['--scheduler', remote.address, '--threads', str(len(hosts))])}"
     source = job.title if job.label else run.source
     return replace(run, source=source, seconds=round(time.perf_counter() - began, 3), command=command)
 

@@ -1,7 +1,6 @@
 """`check_mixer`: every check of a mixer, under one alpha."""
 
 import math
-import shlex
 import time
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -24,6 +23,7 @@ from battery.mixers.tallies import Tallies
 from battery.quantities import format_bytes, parse_whole
 from battery.remarks import Finding, Note, Topic, notes_on
 from battery.runs import build_run
+from battery.shells import command_line
 from battery.verdicts import DEFAULT_ALPHA, DEFAULT_SEED, judge
 from reports.record import Run
 from rng_battery_quiet import insulated
@@ -160,4 +160,4 @@ def _command(
         *["--steps", str(steps)] * bool(steps),
     ]
     words += ["--max-bytes", str(effort.words * word_bytes(mixer)), *["--exact"] * effort.needs_exact]
-    return shlex.join([*words, "--seed", str(seed), *["--alpha", str(alpha)] * (alpha != DEFAULT_ALPHA)])
+    return command_line([*words, "--seed", str(seed), *["--alpha", str(alpha)] * (alpha != DEFAULT_ALPHA)])

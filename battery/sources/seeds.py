@@ -2,19 +2,19 @@
 
 import os
 import re
-import shlex
 from collections.abc import Sequence
 from typing import Any
 
 from battery.data.stream import Stream
 from battery.errors import InputError
+from battery.shells import command_line
 
 Command = str | Sequence[str]
 _MARK = re.compile(r"(?<!\$)\{seed\}")  # ${seed} is the shell's
 
 
 def command_text(command: Command) -> str:
-    return command if isinstance(command, str) else shlex.join(map(str, command))
+    return command if isinstance(command, str) else command_line(map(str, command))
 
 
 def takes_seed(command: Command) -> bool:

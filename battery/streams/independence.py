@@ -1,6 +1,5 @@
 """`check_streams`: are the streams of different seeds or workers independent of each other?"""
 
-import shlex
 import time
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack
@@ -14,6 +13,7 @@ from battery.errors import InputError
 from battery.ranges import bit_width
 from battery.remarks import Topic, notes_on
 from battery.runs import build_run
+from battery.shells import command_line
 from battery.sources.native_options import check_native_options, with_native_options
 from battery.sources.seeds import seed_has_no_effect
 from battery.streams.joint_tests import FAMILIES, JointTests
@@ -109,7 +109,7 @@ def check_streams(
     )
     if selection.words is not None:
         words = [*selection.words, "--suite", suite, *reading.flags()]
-        run.command = shlex.join(
+        run.command = command_line(
             ["rng-battery", "streams", *words, *["--alpha", str(alpha)] * (alpha != DEFAULT_ALPHA)]
         )
     return run
