@@ -123,4 +123,7 @@ def _exact_array(name: str, items: list[Any], before: int) -> np.ndarray:
     for index, item in enumerate(items if kinds != {float} else []):
         if not hasattr(item, "__float__") or isinstance(item, complex | np.complexfloating) or np.ndim(item):
             raise InputError(f"{name}, value {before + index + 1:,}: {quoted(repr(item))} is not a number.")
-    return np.array(items, np.float32 if kinds == {np.float32} else np.float64)
+    try:
+        return np.array(items, np.float32 if kinds == {np.float32} else np.float64)
+    except OverflowError:
+        raise InputError(f"{name} holds a number beyond 1.8e308, the largest float.") from None
