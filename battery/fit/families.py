@@ -30,5 +30,9 @@ FAMILIES = {
     "correlation": "The correlation of each pair of coordinates.",
     "positions": "How often each item of a permutation lands in each position.",
     "patterns": "Whole orders of a permutation, its sign and its fixed points.",
+    "succession": "Each shuffle against the one before: a riffle, a cut, or neighbours and places that are kept.",
+    "neighbours": "Which items lie side by side in a shuffle, and how much is left of their first order.",
+    "formula": "Orders that a formula gives, such as a*i + b mod n, or that follow from their first items.",
+    "algorithm": "The counts of a well-known wrong shuffle: a swap with any place, Sattolo's, a sort by a coin.",
     "ranks": "The rank of a state drawn from the target among its neighbours in a reversible chain.",
 }
