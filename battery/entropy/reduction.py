@@ -1,5 +1,6 @@
 """From samples as they were written to the symbols of at most 8 bits that the estimators take (section 6.4)."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -47,6 +48,13 @@ def reduce_samples(values: np.ndarray, options: ReadOptions, low_bits: int | Non
     return Reduced(_gathered(words, kept), written, kept, tuple(notes))
 
 
+def near_one(values: np.ndarray) -> tuple[np.ndarray, int]:
+    """The values in units of 2^e, and e. Their sums and squares then neither overflow nor vanish."""
+    values = values.astype(np.float64)
+    exponent = math.frexp(max(values.max(), -values.min()))[1]
+    return np.ldexp(values, -exponent, out=values), exponent
+
+
 def _takes_two(values: np.ndarray, least: int, most: int) -> bool:
     return least < most and np.count_nonzero(values == least) + np.count_nonzero(values == most) == len(values)
 
@@ -74,11 +82,13 @@ def _whole(values: np.ndarray, notes: list[str]) -> np.ndarray:
     levels, index = np.unique(values.astype(np.float64), return_inverse=True)
     if len(levels) == 1:
         return index
-    gaps = np.diff(levels)
+    with np.errstate(over="ignore"):
+        gaps = np.minimum(np.diff(levels), np.finfo(np.float64).max)
     if len(levels) * _VALUES_FOR_A_LEVEL <= len(values):
-        step = float(np.median(gaps))
+        step = float(np.quantile(gaps, 0.5))  # np.median would add two gaps, which may overflow
         notes.append(f"The samples are no integers, so their levels were numbered, in steps of about {step:.3g}.")
-        return np.concatenate([[0], np.clip(np.rint(gaps / step), 1, 2**32).cumsum()]).astype(np.int64)[index]
+        steps = np.rint(np.minimum(gaps, step * 2**32) / step)
+        return np.concatenate([[0], np.maximum(steps, 1).cumsum()]).astype(np.int64)[index]
     notes.append(
         f"The samples are no integers, so their range was cut into {2**WIDEST} equal cells. "
         "The converter's own codes would be better."

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from battery.entropy.estimators.table import Estimates
-from battery.entropy.reduction import Reduced
+from battery.entropy.reduction import Reduced, near_one
 from battery.explaining.sample import Sample, percent
 
 _LAGS = 128
@@ -49,7 +49,7 @@ def examine(values: np.ndarray, reduced: Reduced, estimates: Estimates) -> Sympt
     if values.min() == values.max():
         found.findings.append(f"Every sample is {values[0]}.")
         return found
-    centred = values.astype(np.float64)
+    centred = near_one(values)[0]
     centred -= centred.mean()
     centred = (centred / max(centred.max(), -centred.min(), 1e-300)).astype(np.float32)
     lags = np.arange(1, _LAGS + 1)
@@ -61,11 +61,8 @@ def examine(values: np.ndarray, reduced: Reduced, estimates: Estimates) -> Sympt
     line = _line(centred, power, segments) or _slow_line(centred)
     found.period = line.period if line else 0.0
     order = [] if is_periodic else [line.finding] if line else _correlation(centred, correlations)
-    if (
-        order
-        and np.ptp(values.astype(np.float64)) >= 4 << reduced.kept_bits[-1]
-        and reduced.written_bits > reduced.width
-    ):
+    span = values.max().item() - values.min().item()
+    if order and span >= 4 << reduced.kept_bits[-1] and reduced.written_bits > reduced.width:
         order.append(_HIDDEN)
     if not (order or is_periodic):
         order = _matches(reduced.symbols, estimates)
@@ -80,8 +77,10 @@ def _histogram(values: np.ndarray) -> dict[str, Any]:
         offsets = values - values.dtype.type(low) if values.dtype.kind == "u" else values.astype(np.int64) - low
         counts = np.bincount((offsets // step if step > 1 else offsets).astype(np.intp, copy=False))
         return {"start": low - 0.5, "step": step, "counts": counts.tolist()}
-    counts, edges = np.histogram(values.astype(np.float64) - low, _MOST_BARS // 2)
-    return {"start": low + float(edges[0]), "step": float(edges[1] - edges[0]), "counts": counts.tolist()}
+    scaled, exponent = near_one(values)
+    counts, edges = np.histogram(scaled - scaled.min(), _MOST_BARS // 2)
+    start, step = (math.ldexp(each, exponent * (low < high)) for each in (edges[0], edges[1] - edges[0]))
+    return {"start": low + start, "step": step, "counts": counts.tolist()}
 
 
 def _spectrum(centred: np.ndarray) -> tuple[np.ndarray, int]:
