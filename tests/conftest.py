@@ -5,6 +5,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import rng_battery_quiet
+from battery import runs
 from generators.compiled import Kernel
 from generators.compiling.direct import kinds_of
 
@@ -16,6 +17,24 @@ settings.load_profile("seeded")
 # A shell starts a background job with Ctrl-C ignored, and the tests that send one would then run for ever.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 rng_battery_quiet.hides_own_warnings = False
+
+
+@pytest.fixture(scope="session")
+def built_runs():
+    built, build = [], runs.Run
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(runs, "Run", lambda *fields, **named: built.append(run := build(*fields, **named)) or run)
+        yield built
+
+
+@pytest.fixture(autouse=True)
+def every_rejection_names_its_test(built_runs):
+    """Holds every run that any test builds in this process to the rule, whichever part made it."""
+    yield
+    built, built_runs[:] = built_runs[:], []
+    for run in built:
+        if run.verdict in ("fail", "linear"):
+            assert any(result.status == "fail" for result in run.results), f"{run!r} has no failed test."
 
 
 @pytest.fixture

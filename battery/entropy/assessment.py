@@ -2,7 +2,6 @@
 
 import numbers
 import os
-import shlex
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -10,15 +9,16 @@ from contextlib import closing
 from dataclasses import fields
 from typing import Any
 
-from battery import provenance
 from battery.data.options import ReadOptions
 from battery.engine.machine import available_cores
 from battery.entropy.capture import Capture
-from battery.entropy.conclusion import Request, conclude
+from battery.entropy.conclusion import conclude
 from battery.entropy.reduction import WIDEST
 from battery.entropy.survey import survey_capture
+from battery.entropy.trials import Request
 from battery.errors import InputError
 from battery.quantities import parse_whole
+from battery.shells import command_line
 from battery.verdicts import DEFAULT_SEED
 from reports.record import Run
 from rng_battery_quiet import insulated
@@ -69,18 +69,18 @@ def assess_entropy(
     workers = min(available_cores(), _MOST_THREADS) if threads is None else parse_whole("--threads", threads, 1)
     shuffles = DEFAULT_SEED if seed is None else parse_whole("--seed", seed, 0)
 
-    began, pool = time.perf_counter(), ThreadPoolExecutor(workers)
-    try:
-        with closing(Capture(source, seed, reading, packed, limit)) as capture:
-            survey = survey_capture(capture, reading, low_bits, iid, pool, progress)
-        run = conclude(capture, survey, Request(iid, restart, claim and float(claim), shuffles), pool)
-    finally:
-        pool.shutdown(cancel_futures=True)
-    run.seconds, run.versions = round(time.perf_counter() - began, 3), provenance.versions()
-    if isinstance(source, str | os.PathLike) or reading.command:
+    command = ""
+    if isinstance(source, str | os.PathLike) or (reading.command and source is None):
         given = {"claim": claim, "low-bits": low_bits, "samples": limit, "seed": seed}
         words = [word for flag, value in given.items() if value is not None for word in (f"--{flag}", str(value))]
         words += [f"--{flag}" for flag, is_set in {"iid": iid, "restart": restart, "packed": packed}.items() if is_set]
         named = [] if source is None else [os.fsdecode(source)]
-        run.command = shlex.join(["rng-battery", "entropy", *named, *words, *reading.flags()])
-    return run
+        command = command_line(["rng-battery", "entropy", *named, *words, *reading.flags()])
+
+    began, pool = time.perf_counter(), ThreadPoolExecutor(workers)
+    try:
+        with closing(Capture(source, seed, reading, packed, limit)) as capture:
+            survey = survey_capture(capture, reading, low_bits, iid, pool, progress)
+        return conclude(capture, survey, Request(iid, restart, claim and float(claim), shuffles), pool, began, command)
+    finally:
+        pool.shutdown(cancel_futures=True)

@@ -1,21 +1,25 @@
 """From a survey to the figure, the verdict and the findings."""
 
+import time
 from concurrent.futures import Executor
-from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
-
-import numpy as np
 
 from battery.entropy import health, restart, sentences
 from battery.entropy.capture import STRETCH, Capture
-from battery.entropy.estimators.table import Estimates, commonest_only, estimate_all
-from battery.entropy.ideal import ideal_commonest, ideal_score
+from battery.entropy.estimators.table import Estimates, commonest_only
+from battery.entropy.ideal import ideal_score
 from battery.entropy.iid import track
 from battery.entropy.survey import FEWEST_BITS, FEWEST_SAMPLES, Stretch, Survey
 from battery.entropy.symptoms import examine
+from battery.entropy.trials import Request, Trial, iid_results, iid_trial, restart_trial, usable_trial
 from battery.errors import InputError
+from battery.remarks import About, Finding, TestedAs, Topic, notes_on
+from battery.runs import build_run
+from battery.verdicts import Judgement
+from reports.contents import Verdict
 from reports.record import Result, Run
-from reports.summary.entropy import ESTIMATORS, LEAST_USABLE, figure
+from reports.summary.entropy import ESTIMATORS, figure
 from reports.summary.numbers import counted
 
 _RESTARTS = f"The restart test takes {restart.SIDE:,} samples from each of {restart.SIDE:,} restarts, one after another"
@@ -26,53 +30,99 @@ _FAMILIES = {
     "repeat": "A string that recurs and is too long for chance.",
     "permutation": "Any of 19 statistics that is extreme among those of the shuffled samples.",
     "restart": "A source that gives much the same each time that it starts.",
+    "drift": "A mean or a spread that changes slowly along the capture.",
+    "usable": "Too little entropy to count on.",
 }
 
 
-@dataclass(frozen=True)
-class Request:
-    iid: bool
-    restart: bool
-    claim: float | None
-    seed: int
-
-
-def conclude(capture: Capture, survey: Survey, request: Request, pool: Executor) -> Run:
+def conclude(capture: Capture, survey: Survey, request: Request, pool: Executor, began: float, command: str) -> Run:
     count, lowest = survey.position.values, survey.lowest
     if request.restart and count > restart.SIDE**2:
         raise InputError(
             f"{_RESTARTS}, but {capture.name} has {count:,}. If the first million are so, pass --samples 1000000."
         )
-    suite = "+".join(["iid" if request.iid else "non-iid", *["restart"] * request.restart])
-    alpha = track.ALPHA * request.iid * (1 + request.restart) + restart.ALPHA * request.restart
-    run = Run(capture.name, suite, capture.seed, survey.written_bits, count, 0.0, round(alpha, 6), "pass", [], [])
-    run.subject, run.stopped, run.notes = "entropy", capture.stopped, capture.notes
-    run.input = capture.info | {"digest": survey.position.digest, "head_digest": survey.head_digest}
+    build = partial(
+        build_run,
+        capture.name,
+        "+".join(["iid" if request.iid else "non-iid", *["restart"] * request.restart]),
+        alpha=round(track.ALPHA * request.iid * (1 + request.restart) + restart.ALPHA * request.restart, 6),
+        values=count,
+        seed=capture.seed,
+        bits=survey.written_bits,
+        claim=_tested_as(request),
+        subject="entropy",
+        stopped=capture.stopped,
+        command=command,
+        input=capture.info | {"digest": survey.position.digest, "head_digest": survey.head_digest},
+    )
+    notes = notes_on(Topic.READING, capture.notes)
     if lowest is None or (request.restart and count < restart.SIDE**2):
         needs = f"An estimate takes at least {FEWEST_SAMPLES:,} samples, or {FEWEST_BITS:,} of one bit each"
-        run.verdict, run.entropy = "inconclusive", {"min_entropy": None}
-        run.findings = [f"{_RESTARTS if request.restart else needs}, but the input has only {count:,}."]
-        return run
+        too_few = f"{_RESTARTS if request.restart else needs}, but the input has only {count:,}."
+        judgement = Judgement("inconclusive", [Finding(too_few, About.OBSTACLE)], [])
+        return build(judgement, seconds=time.perf_counter() - began, notes=notes, entropy={"min_entropy": None})
 
     if request.claim and request.claim > survey.written_bits and lowest.estimates.min_entropy:
         raise InputError(f"--claim {request.claim:g} is more than a sample's {counted(survey.written_bits, 'bit')}.")
     symptoms = examine(lowest.values, lowest.reduced, lowest.estimates)
     drift = survey.course.drift(symptoms.period)
-    run.evidence = {"noise": symptoms.figures | survey.course.figures()}
-    tests = _iid_results(lowest.reduced.symbols, request, pool) if request.iid else []
-    is_iid = bool(tests) and not drift and all(result.status == "pass" for result in tests)
+    lowest, entropy, trials = _tried(lowest, survey, drift, request, pool)
+    results = _estimate_results(lowest.estimates, len(lowest.values))
+    results += [result for trial in trials for result in trial.results]
+    objections = [objection for trial in reversed(trials) for objection in trial.objections]
+    findings = [*objections, *_measures(entropy, lowest, survey, drift + symptoms.findings)]
+    notes += [note for trial in trials for note in trial.notes]
+    return build(
+        Judgement(_verdict(results, objections), findings, results),
+        seconds=time.perf_counter() - began,
+        notes=[*notes, *notes_on(Topic.METHOD, lowest.reduced.notes), *notes_on(Topic.REACH, sentences.CAVEATS)],
+        entropy=entropy,
+        evidence={"noise": symptoms.figures | survey.course.figures()},
+        symptoms={cause: others for trial in trials for cause, others in trial.symptoms.items()},
+        families={result.family: _FAMILIES[result.family] for result in results},
+    )
+
+
+def _tested_as(request: Request) -> TestedAs:
+    text = "a noise source with some entropy"
+    text += ", whose samples are independent and identically distributed" * request.iid
+    text += f", {'and ' * request.iid}which starts afresh each time" * request.restart
+    return TestedAs(text, stated=True)
+
+
+def _verdict(results: list[Result], objections: list[Finding]) -> Verdict:
+    if any(result.status == "fail" for result in results):
+        return "fail"
+    return "inconclusive" if objections else "pass"
+
+
+def _tried(
+    lowest: Stretch, survey: Survey, drift: list[str], request: Request, pool: Executor
+) -> tuple[Stretch, dict[str, Any], list[Trial]]:
+    """The stretch with all the estimates that it needs, `run.entropy`, and the trials, the gravest last."""
+    symbols, trials = lowest.reduced.symbols, []
+    tests = iid_results(symbols, drift, request, pool) if request.iid else []
+    is_iid = bool(tests) and all(result.status == "pass" for result in tests)
     if lowest.estimates.is_partial and not is_iid:
         lowest = survey.completed(lowest, pool)
-    run.entropy = _estimated(lowest, survey, is_iid)
-    run.results = _estimate_results(lowest.estimates, len(lowest.values)) + tests
-    objections = _record_iid(run, tests, len(lowest.values), request.seed, bool(drift)) if request.iid else []
+    entropy = _estimated(lowest, survey, is_iid)
+    if request.iid:
+        trials.append(iid_trial(tests, entropy, len(symbols), request.seed))
     if request.restart:
-        objections = _test_restarts(run, lowest, request, pool) + objections
-    _apply_claim(run, request.claim)
-    _word(run, lowest, survey, objections, drift + symptoms.findings)
-    run.notes += [*lowest.reduced.notes, *sentences.CAVEATS]
-    run.families = {result.family: _FAMILIES[result.family] for result in run.results}
-    return run
+        trials.append(restart_trial(symbols, entropy, request.claim, pool))
+    for trial in trials:
+        entropy |= trial.entropy
+    if request.claim is not None:
+        entropy["claim"] = request.claim
+        if entropy["min_entropy"] is not None and request.claim <= entropy["min_entropy"]:
+            entropy |= {"min_entropy": request.claim, "set_by": {"of": "claim", "estimator": "claim"}}
+    worth = entropy["min_entropy"]
+    trials.append(usable_trial(worth, len(symbols)))
+    if worth is not None and not trials[-1].objections:
+        entropy["health"] = survey.health.report(worth, binary=entropy["bits"] == 1)
+        entropy["conditioner"] = health.conditioner_input(worth)
+        entropy["advice"] = sentences.advice(entropy)
+    return lowest, entropy, trials
 
 
 def _estimated(lowest: Stretch, survey: Survey, is_iid: bool) -> dict[str, Any]:
@@ -111,101 +161,28 @@ def _estimate_results(estimates: Estimates, count: int) -> list[Result]:
     return results
 
 
-def _iid_results(symbols: np.ndarray, request: Request, pool: Executor) -> list[Result]:
-    if symbols.min() == symbols.max():
-        return []
-    results = track.run_iid_tests(symbols, request.seed, pool)
-    if request.restart and all(result.status == "pass" for result in results):
-        for result in track.run_iid_tests(restart.by_columns(symbols), request.seed, pool):
-            finding = result.finding and f"Across restarts: {result.finding}"
-            results.append(replace(result, test=f"{result.test}-of-columns", finding=finding))
-    return results
-
-
-def _record_iid(run: Run, tests: list[Result], count: int, seed: int, drifts: bool) -> list[str]:
-    """Returns the objections."""
-    entropy = run.entropy
-    entropy["iid"] = {"passed": False, "min_entropy": None, "seed": seed}
-    if entropy["track"] == "iid":
-        ideal = ideal_commonest(entropy["bits"], count)
-        entropy["iid"] |= {"passed": True, "min_entropy": entropy["min_entropy"], "ideal": ideal}
-        run.notes.append("Passing the tests is not enough: a claim of IID must also follow from how the source works.")
-    if entropy["track"] == "iid" or not tests:
-        return []
-    failed = [result for result in tests if result.status == "fail"]
-    unrun = [result.test for result in tests if result.status == "skipped"]
-    run.notes.append(f"By chance alone, the tests fail IID samples up to once in {1 / track.ALPHA:.0f} captures.")
-    if failed:
-        reason = f"they fail {counted(len(failed), 'test')}. {failed[0].finding}"
-    else:
-        reason = "they drift." if drifts else f"one value is too common for the test {unrun[0]} to be run."
-    objection = f"The samples get no figure as independent and identically distributed (IID), since {reason}"
-    if failed[1:]:
-        run.symptoms[objection] = [result.finding for result in failed[1:]]
-    return [objection]
-
-
-def _test_restarts(run: Run, lowest: Stretch, request: Request, pool: Executor) -> list[str]:
-    """Like NIST's program, it estimates from the samples alone, and not from their bits."""
-    symbols, entropy = lowest.reduced.symbols, run.entropy
-    initial = request.claim or entropy["min_entropy"]
-    rows = columns = entropy["h_original"]
-    if entropy["track"] != "iid":  # whereas the commonest value is the same in any order
-        columns = estimate_all(restart.by_columns(symbols), entropy["bits"], pool, in_full=False).of_samples
-    results = restart.restart_results(symbols, initial, rows, columns)
-    run.results += results
-    failed = [result.finding for result in results if result.status == "fail"]
-    entropy["restart"] = {"passed": not failed, "initial": initial, "rows": rows, "columns": columns}
-    if not request.claim:
-        run.notes.append("The restart test checked this file's own figure. Give that of a long capture with --claim.")
-    if failed:
-        entropy["min_entropy"] = None
-        return [f"The source fails the restart test, so it gets no figure. {failed[0]}", *failed[1:]]
-    entropy["min_entropy"] = min(initial, rows, columns)
-    if request.claim or columns < initial:
-        entropy["set_by"] = {"of": "columns" if columns < rows else "rows", "estimator": "restart"}
-    return []
-
-
-def _apply_claim(run: Run, claim: float | None) -> None:
-    entropy = run.entropy
-    if claim is None:
-        return
-    entropy["claim"] = claim
-    if entropy["min_entropy"] is not None and claim <= entropy["min_entropy"]:
-        entropy |= {"min_entropy": claim, "set_by": {"of": "claim", "estimator": "claim"}}
-
-
-def _word(run: Run, lowest: Stretch, survey: Survey, objections: list[str], symptoms: list[str]) -> None:
-    entropy, estimates, count = run.entropy, lowest.estimates, len(lowest.values)
-    worth = entropy["min_entropy"]
-    is_usable = worth is not None and worth >= LEAST_USABLE
-    if is_usable:
-        entropy["health"] = survey.health.report(worth, binary=entropy["bits"] == 1)
-        entropy["conditioner"] = health.conditioner_input(worth)
-        entropy["advice"] = sentences.advice(entropy)
-        leading = [*objections, sentences.headline(entropy, count)]
-    elif worth is not None:
-        leading = [f"There is no entropy to count on: a sample is worth {figure(worth)} bits.", *objections]
-    else:
-        leading = objections
-    run.verdict = "pass" if is_usable and not objections else "fail"
-    run.findings = leading + [sentences.short_words(count)] * (count < STRETCH and is_usable)
+def _measures(entropy: dict[str, Any], lowest: Stretch, survey: Survey, symptoms: list[str]) -> list[Finding]:
+    """The figure and what sets it. The symptoms are among these, since none decides the verdict."""
+    estimates, count, worth = lowest.estimates, len(lowest.values), entropy["min_entropy"]
+    said = []
+    if "health" in entropy:  # the figure is usable
+        said += [sentences.headline(entropy, count), *[sentences.short_words(count)] * (count < STRETCH)]
     if len(survey.stretches) > 1:
-        run.findings.append(sentences.stretches_words(survey.stretches))
-    run.findings += symptoms
+        said.append(sentences.stretches_words(survey.stretches))
+    said += symptoms
     if entropy.get("restart", {}).get("passed"):
         rows, columns = (figure(entropy["restart"][key]) for key in ("rows", "columns"))
-        run.findings.append(
+        said.append(
             f"The source passes the restart test: its samples score {rows} bits read one restart after another, and "
             f"{columns} read across restarts."
         )
     if entropy["set_by"]["of"] == "claim":
-        run.findings.append("The figure is the one claimed, which the estimates bear out.")
+        said.append("The figure is the one claimed, which the estimates bear out.")
     elif "claim" in entropy and worth is not None:
-        run.findings.append(f"The figure is less than the {entropy['claim']:g} bits claimed.")
+        said.append(f"The figure is less than the {entropy['claim']:g} bits claimed.")
     if worth is not None and entropy["set_by"]["estimator"] in ESTIMATORS and len(estimates.samples) > 1:
-        run.findings += _accounted_for(entropy, estimates, count)
+        said += _accounted_for(entropy, estimates, count)
+    return [Finding(sentence, About.MEASURE) for sentence in said]
 
 
 def _accounted_for(entropy: dict[str, Any], estimates: Estimates, count: int) -> list[str]:

@@ -106,6 +106,8 @@ def test_no_entropy_is_a_failure(samples, cause, iid):
     assert (run.verdict, run.entropy["min_entropy"]) == ("fail", 0)
     assert cause in " ".join(run.findings)
     assert "health" not in run.entropy
+    assert (run.results[-1].test, run.results[-1].status) == ("usable-entropy", "fail")
+    assert "There is no entropy to count on" in run.to_junit()
 
 
 def test_likely_mistakes_are_named(rng):

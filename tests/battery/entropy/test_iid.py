@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import battery
+from battery.entropy.course import Course
 from battery.entropy.iid import counts, permutation
 from battery.entropy.iid.bzip2_size import compressed_size
 from battery.entropy.iid.orderings import STATISTICS, Ordering
@@ -85,4 +86,15 @@ def test_a_lag_that_only_shuffling_shows_is_named():
 def test_bits_too_sparse_to_test_get_no_iid_figure(synthetic):
     run = battery.assess_entropy(*synthetic("sparse"), iid=True)
     assert run.entropy["iid"] == {"passed": False, "min_entropy": None, "seed": 1}
-    assert "too common" in " ".join(run.findings)
+    assert "too common for the test independence" in run.findings[0]
+    assert run.verdict == "inconclusive"  # they are IID, and no test says otherwise
+    assert run.entropy["min_entropy"] == battery.assess_entropy(*synthetic("sparse")).entropy["min_entropy"]
+
+
+def test_a_drift_that_the_other_tests_miss_is_the_test_that_fails(synthetic, monkeypatch):
+    monkeypatch.setattr(Course, "drift", lambda course, period: ["The samples drift."])
+    run = battery.assess_entropy(*synthetic("dice"), iid=True)
+    assert [(each.test, each.finding) for each in run.results if each.status == "fail"] == [
+        ("drift", "The samples drift.")
+    ]
+    assert (run.verdict, run.entropy["track"]) == ("fail", "non-iid")
