@@ -11,6 +11,7 @@ from abc import ABC, abstractmethod
 from typing import IO, Any
 
 from battery.errors import InputError
+from battery.sources.channels.checksum import Checksum
 from battery.stopping import POLL_SECONDS, Pace, Stop, Stopped
 
 PIPE_BYTES = 2**20  # the most that Linux grants without privileges
@@ -27,6 +28,7 @@ class Channel(ABC):
         self.may_stall = False  # whether a read may wait on a pipe or a device
         self._ahead = self._scratch = memoryview(b"")
         self._ended = False
+        self._checksum: Checksum | None = None  # of a channel that reads the input itself
         self._kept = contextlib.ExitStack()
 
     @property
@@ -64,6 +66,8 @@ class Channel(ABC):
         self._ahead = self._ahead[filled:]
         while filled < len(buffer) and not self._ended:
             received = self._receive(buffer[filled:])
+            if self._checksum and (received or not self.cut):
+                self._checksum.add(buffer[filled : filled + received])
             self._ended = not received
             filled += received
         return filled
@@ -77,6 +81,7 @@ class FileChannel(Channel):
         self._file = file
         self._timeout = timeout
         self._closed = False
+        self._checksum = Checksum(name, self.info, file)
         mode = os.fstat(file.fileno()).st_mode
         self.may_stall = not stat.S_ISREG(mode) and os.name == "posix"
         self._backlog: int | None = None  # after a stop, the bytes that had arrived and are still unread
@@ -153,6 +158,7 @@ class ObjectChannel(Channel):
         super().__init__(name)
         self._file = file
         self._spare = b""
+        self._checksum = Checksum(name, self.info)
         self._pace = Pace(16) if self.stop.armed and file is not None and not _is_stored(file) else None
 
     def _read(self, most: int) -> Any:
