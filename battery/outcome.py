@@ -50,6 +50,7 @@ class Outcome:
     plainness: Plainness = Plainness.OBSCURE
     generates: bool = False  # the law gives each value from earlier ones, so other flaws follow from it
     ignores_order: bool = False  # the finding is about which values occur, and would stand if they were shuffled
+    share: float = 0.0  # the part of alpha that is set aside for it; tests without one divide the rest equally
 
 
 def skipped(reason: str, n: int = 0) -> Outcome:

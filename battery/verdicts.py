@@ -17,6 +17,7 @@ LOWEST_LOG_P = -1e300  # an impossible outcome, as strict JSON can hold it
 # These would show the harm that a linear law can do, given at least this many observations between them.
 _TESTS_OF_HARM = {"recurrence", "serial", "random-walk", "birthday-spacings", "hamming-tuples", "equidistribution"}
 _ENOUGH_TO_REASSURE = 2**20
+_MOST_SET_ASIDE = 0.6
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,7 @@ class Judgement:
     findings: list[Finding]
     results: list[Result]
     outcomes: Sequence[Outcome] = field(default=(), compare=False)  # one for each result
+    shares: dict[str, float] = field(default_factory=dict, compare=False)  # of alpha, by test
 
 
 def check_alpha(alpha: float) -> None:
@@ -37,6 +39,15 @@ def correction(outcomes: Sequence[Outcome], share: float) -> float:
     return math.log(max(sum(outcome.log_p is not None for outcome in outcomes), 1) / share)
 
 
+def corrections_of(outcomes: Sequence[Outcome], share: float) -> list[float]:
+    """The same for each outcome, where some have a part of alpha set aside. The parts never add up to more than 1."""
+    tested = [outcome.share for outcome in outcomes if outcome.log_p is not None]
+    others, aside = tested.count(0.0), sum(tested)
+    scale = (min(1.0, _MOST_SET_ASIDE / aside) if others else 1 / aside) if aside else 1.0
+    usual = math.log(max(others, 1) / (share * (1 - aside * scale))) if others else 0.0
+    return [-math.log(outcome.share * scale * share) if outcome.share else usual for outcome in outcomes]
+
+
 def judge(
     outcomes: Sequence[Outcome], alpha: float, share: float = 1.0, corrections: Sequence[float] | None = None
 ) -> Judgement:
@@ -44,7 +55,7 @@ def judge(
 
     `corrections` replaces it where the outcomes come from different looks.
     """
-    corrections = corrections or [correction(outcomes, share)] * len(outcomes)
+    corrections = corrections or corrections_of(outcomes, share)
     results = [_result(outcome, each, alpha) for outcome, each in zip(outcomes, corrections, strict=True)]
     failed = [(outcome, result) for outcome, result in zip(outcomes, results, strict=True) if result.status == "fail"]
     verdict = verdict_of(results)
@@ -53,7 +64,8 @@ def judge(
             if outcome.reassurance:
                 safe = "Ordinary simulations are safe as far as these tests can tell: none of them found harm."
                 result.finding = f"{result.finding} {safe} {outcome.reassurance}"
-    return Judgement(verdict, leading_findings(failed), results, outcomes)
+    shares = {outcome.test: math.exp(-each) for outcome, each in zip(outcomes, corrections, strict=True)}
+    return Judgement(verdict, leading_findings(failed), results, outcomes, shares)
 
 
 def verdict_of(results: Sequence[Result]) -> Verdict:

@@ -12,7 +12,7 @@ from battery.engine.evidence import Evidence
 from battery.engine.lanes import Lane
 from battery.engine.plan import Stage
 from battery.outcome import Outcome
-from battery.verdicts import Judgement, correction, judge
+from battery.verdicts import Judgement, corrections_of, judge
 
 _NEVER = 1e308  # a correction that no p-value survives
 
@@ -62,12 +62,12 @@ class RunState:
         """
         outcomes = self.outcomes()
         rows = [None] * len(self.own_outcomes) + [lane.row.name for lane in self.lanes for _ in lane.outcomes]
-        corrections = [correction(outcomes, share) if share else _NEVER] * len(outcomes)
+        corrections = corrections_of(outcomes, share) if share else [_NEVER] * len(outcomes)
         for stage in stages:
             members = [index for index, row in enumerate(rows) if row is None or row in stage.rows]
-            of_stage = correction([outcomes[index] for index in members], stage.alpha_share)
-            for index in members:
-                corrections[index] = min(corrections[index], of_stage)
+            of_stage = corrections_of([outcomes[index] for index in members], stage.alpha_share)
+            for index, each in zip(members, of_stage, strict=True):
+                corrections[index] = min(corrections[index], each)
         standing = [self._strongest(outcome, each) for outcome, each in zip(outcomes, corrections, strict=True)]
         judgement = judge([each[0] for each in standing], alpha, corrections=[each[1] for each in standing])
         for result, evidence in zip(judgement.results, standing, strict=True):

@@ -5,10 +5,10 @@ from collections.abc import Callable
 
 import numpy as np
 
+from battery.counts.bias import occur
 from battery.nulls import tails
 from battery.nulls.cells import CellFit, fit_counts, least_expected
 from battery.outcome import Outcome, too_short
-from battery.quantities import about
 
 
 class Tally(ABC):
@@ -63,10 +63,6 @@ def worst_cell(counts: np.ndarray, chances: np.ndarray) -> tuple[float, int]:
     excess = np.sqrt(counts + 0.25) - np.sqrt(n * chances)  # the root evens out the two tails
     cells = int(excess.argmax()), int(excess.argmin())
     return min((tails.binomial(int(counts[cell]), n, chances[cell]).two_sided, cell) for cell in cells)
-
-
-def occur(observed: float, expected: float) -> str:
-    return f"occur {int(observed):,} times where {about(expected)} would be expected"
 
 
 def tuples_of(dimension: int) -> str:

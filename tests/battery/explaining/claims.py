@@ -96,7 +96,7 @@ def interval(data, finding, share, count, first, last, width):
 @checks(rf"bell-shaped, with mean {NUMBER} and standard deviation {NUMBER}:")
 def bell(data, finding, mean, deviation):
     shown, _ = data.shown(finding)
-    near_normal = stats.kstest(shown, "norm", (mean, deviation)).statistic < 0.1 + 0.3 / deviation * (
+    near_normal = stats.kstest(shown, stats.norm(mean, deviation).cdf).statistic < 0.1 + 0.3 / deviation * (
         data.size <= 2**20
     )
     return near_normal and (mean, deviation) == pytest.approx((shown.mean(), shown.std()), rel=0.006)
