@@ -1,5 +1,6 @@
 """A comparison in the terminal: one line for each source. Also its summaries for CI, and its exit code."""
 
+import sys
 from collections import Counter
 from functools import partial
 from pathlib import Path
@@ -17,6 +18,7 @@ from battery.errors import InputError
 from reports.files import make_folder
 from reports.record import Record
 from reports.summary.entries import Entry, amount_tested, best_first, gather, main_finding
+from reports.summary.numbers import counted
 from reports.text import printable
 
 
@@ -47,6 +49,18 @@ def deliver_comparison(record: Record, out: Path, markdown: str | None, junit: s
         for entry in gather(required_runs(record)):
             say(f"Required: {entry.label}: {entry.consistency or entry.verdict}")
         say(f"Wrote {out / 'index.html'}")
+        tell_errors(record)
+
+
+def tell_errors(record: Record) -> None:
+    """On standard error, since the exit code does not show them and a table is easily skimmed."""
+    stopped = [(entry, run) for entry in gather(record.runs) for run in entry.runs if run.verdict == "error"]
+    if not stopped:
+        return
+    sys.stdout.flush()  # so that this comes last where both streams go to one log
+    tell(f"Warning: {len(stopped):,} of {counted(len(record.runs), 'run')} ended in an error, with no verdict:")
+    for entry, run in stopped:
+        tell(f"  {entry.label}{f', seed {run.seed}' * (len(entry.runs) > 1)}: {main_finding(run)}")
 
 
 def gate_exit_code(record: Record, allow_linear: bool) -> int:

@@ -29,8 +29,10 @@ def command(
 ) -> None:
     """Check the registered samplers on each generator, and write the table as a report.
 
-    Exits with 0 once the report is written, whatever the verdicts.
+    Exits with 0 once the report is written, whatever the verdicts. Runs that end in an error are named on standard
+    error.
     """
+    from battery.cli.comparison import tell_errors
     from battery.cli.progress import at_work
     from battery.fit.randomness import make_driver
     from battery.fit.registered import check_registered, chosen_samplers
@@ -49,8 +51,9 @@ def command(
             if progress:
                 progress(len(rows), len(samplers))
             rows.append([check_registered(name, spec, seed, alpha, draws) for spec in generators])
-    page = Record([run for row in rows for run in row]).write_report(out)
-    _show(rows, generators, page)
+    record = Record([run for row in rows for run in row])
+    _show(rows, generators, record.write_report(out))
+    tell_errors(record)
 
 
 def _show(rows: "list[list[Run]]", generators: list[str], page: Path) -> None:
