@@ -5,6 +5,7 @@ statements of its own side are led there. Nothing is installed unless there is s
 """
 
 import builtins
+import functools
 import importlib
 import importlib.util
 import os
@@ -18,6 +19,7 @@ from typing import Any
 
 _HOME = os.path.dirname(os.path.dirname(os.path.realpath(__file__)))
 _OURS = {name: os.path.join(_HOME, name) for name in ("battery", "generators", "reports")}
+_real_path = functools.cache(os.path.realpath)  # asked at every import
 
 
 @dataclass(frozen=True)
@@ -57,7 +59,7 @@ class _Detours:
         top, dot, rest = name.partition(".")
         if top in _OURS and not level and globals and (file := globals.get("__file__")):
             for private, detour in list(self._detours.items()):
-                if detour.name == top and detour.is_for(os.path.realpath(file)):
+                if detour.name == top and detour.is_for(_real_path(file)):
                     if not rest or PathFinder.find_spec(rest.partition(".")[0], detour.folders):
                         if not _is_ours(detour.found):
                             _fall_back_on_ours(importlib.import_module(private), detour)

@@ -2,7 +2,7 @@
 
 import math
 import re
-from decimal import Decimal
+from fractions import Fraction
 
 from battery.errors import InputError
 
@@ -49,13 +49,13 @@ def format_bytes(count: int) -> str:
     return f"{count / 1024**power:.4g} {('bytes', 'KiB', 'MiB', 'GiB', 'TiB', 'PiB')[power]}"
 
 
-def _parse(quantity: float | str, units: dict[str, int]) -> Decimal | None:
+def _parse(quantity: float | str, units: dict[str, int]) -> Fraction | None:
     if isinstance(quantity, float):
-        return Decimal(quantity) if math.isfinite(quantity) else None
+        return Fraction(quantity) if math.isfinite(quantity) else None
     match = _QUANTITY.fullmatch(str(quantity).lower().replace("_", ""))
     if not match or match[3] not in units:
         return None
-    return Decimal(2 ** int(match[1]) if match[1] else match[2]) * units[match[3]]
+    return Fraction(2 ** int(match[1]) if match[1] else match[2]) * units[match[3]]
 
 
 def about(expected: float) -> str:

@@ -1,5 +1,6 @@
 """The one place where a run is built."""
 
+import datetime
 from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
@@ -41,6 +42,7 @@ def build_run(
         advice=[str(note) for note in notes if note.topic is Topic.ADVICE],
         claim=asdict(claim) if claim else {},
         versions=provenance.versions() | (versions or {}),
+        date=datetime.date.today().isoformat(),
         **contents,
     )
 

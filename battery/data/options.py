@@ -36,6 +36,7 @@ class ReadOptions:
     skip_other_lines: bool | None = None
     pattern: str | None = None  # a regular expression, whose groups are the fields of each line that it matches
     by: str | int | None = None  # a column whose values part the records into groups
+    rows_wanted: int | None = None  # how many fields make one draw of the claim; no flag sets it
     dist: Any = None  # the claim, as text or as a target of `battery.fit`
 
     def __post_init__(self) -> None:
@@ -73,7 +74,7 @@ class ReadOptions:
         try:
             return self.bounds()
         except InputError:
-            with contextlib.suppress(TypeError, ValueError):
+            with contextlib.suppress(OverflowError, TypeError, ValueError):
                 low, high = map(float, self._ends())
                 if 0 < high - low < math.inf and (low % 1 or high % 1):
                     return low, high
@@ -122,15 +123,15 @@ class ReadOptions:
 
     def flags(self) -> list[str]:
         """The words of a command line that asks for the same."""
-        import shlex
+        from battery.shells import command_line
 
         words = []
         for name, value in vars(self).items():
             if name == "dist" and not isinstance(value, str | os.PathLike | None):
                 value = repr(value)
             elif isinstance(value, tuple | list):
-                value = ":".join(map(str, value)) if name == "range" else shlex.join(map(str, value))
-            if value is not None:
+                value = ":".join(map(str, value)) if name == "range" else command_line(map(str, value))
+            if value is not None and name != "rows_wanted":
                 words += [f"--{name.replace('_', '-')}", *([] if value is True else [str(value)])]
         return words
 

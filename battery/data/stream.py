@@ -14,6 +14,9 @@ from battery.stopping import Stop
 class Stream(ABC):
     """Integers from `low` to `high`, both included, read once from start to end."""
 
+    suite_applies = True  # not to `Draws`, which bring their own tests
+    tallied = 0
+
     def __init__(self, name: str, low: int, high: int, seed: int | None = None) -> None:
         self.name = name
         self.low = low
@@ -24,8 +27,9 @@ class Stream(ABC):
         self.info: dict[str, Any] = {}  # the same as data, for the record
         self.stop = Stop.current()
         self.families: dict[str, str] = {}  # of the tests that it brings itself, with the flaw that each finds
-        self.suite_applies = True  # not where even a sound source gives no independent values, as in a lottery
-        self.tallied = 0  # draws that it holds only as counts, and does not write out
+        self.is_stated = True  # whether its range was given, and not guessed
+        self.caveats: list[str] = []  # what a pass does not cover
+        self.first_tokens: list[str] = []  # as they are written, where the values come from tokens
 
     @property
     def size(self) -> int:
@@ -36,6 +40,10 @@ class Stream(ABC):
     def dtype(self) -> np.dtype:
         return np.min_scalar_type(self.size - 1)
 
+    def new_block(self, count: int) -> np.ndarray:
+        """An array that `fill` writes to at the least cost."""
+        return np.empty(count, self.dtype)
+
     @abstractmethod
     def fill(self, out: np.ndarray) -> int:
         """Write the next values, less `low`, to `out` (of `dtype`). Return how many: fewer at the end or a stop."""
@@ -44,9 +52,13 @@ class Stream(ABC):
         """Of its own tests, on what has been read so far. They share the run's alpha with the suite's."""
         return []
 
+    def own_run(self, suite: Any, settings: Any) -> Any:
+        """The run, if its claim is one that the suite cannot test."""
+        return None
+
     def tested_as(self) -> TestedAs:
         """The question that its run answers."""
-        return TestedAs(f"independent values, uniform on {span(self.low, self.high)}", stated=True)
+        return TestedAs(f"independent values, uniform on {span(self.low, self.high)}", self.is_stated)
 
     def doubts(self, alpha: float) -> list[str]:
         """After a pass: why it cannot stand, such as a more usual claim that would fail."""
