@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from reports.contents import Result
+from reports.contents import Result, RunContents
 
 VERDICTS = {
     "pass": "No test found a flaw in the amount of data tested.",
@@ -32,6 +32,15 @@ MARKS = {
 REJECTED = ("linear", "fail")
 NO_PROOF = "A pass is no proof of cryptographic safety."
 _MILDEST_FIRST = ("skipped", "pass", "suspect", "inconclusive", "error", "linear", "fail")
+
+
+def tested_as(run: RunContents) -> str:
+    """The question that the verdict answers. Empty for a record that does not say."""
+    if not (text := run.claim.get("text")):
+        return ""
+    stated = run.claim.get("stated")
+    how = "" if stated is None else " (stated)" if stated else " (inferred from the data)"
+    return f"Tested as {text}{how}."
 
 
 def severity(grade: str) -> int:

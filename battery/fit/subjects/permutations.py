@@ -1,34 +1,43 @@
-"""Random permutations: which item lands in which position, and whole patterns."""
+"""Random permutations: each by itself, and against the one before. `battery.fit.shuffles` has the tests."""
 
-import dataclasses
 import math
 import numbers
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from battery.errors import InputError
-from battery.fit.checks.counts import deviance_test, worst_count
-from battery.fit.checks.duplicates import check_repeated_rows, row_hashes
 from battery.fit.checks.serial import check_serial
 from battery.fit.checks.support import impossible
+from battery.fit.shuffles import power
+from battery.fit.shuffles.culprits import find_culprit
+from battery.fit.shuffles.decks import View, cycles, inverses, steps, through
+from battery.fit.shuffles.marks import FEWEST_ITEMS, Marks
+from battery.fit.shuffles.places import Company
+from battery.fit.shuffles.series import Series
 from battery.fit.subjects.subject import BLOCK, Impossible, Subject, Summary, about, first_of
-from battery.fit.wording import amount, draws, percent, versus
+from battery.fit.wording import draws
 from battery.nulls import tails
-from battery.nulls.cells import fit_counts
-from battery.outcome import Insight, Outcome
+from battery.nulls.counted import counts_evidence
+from battery.outcome import Insight, Outcome, Plainness
 
-_MOST_BANDS = 512  # longer permutations are counted in bands of neighbouring items and positions
-_LONGEST_PATTERN = 8
-_LEAST_EXPECTED = 50
+_PIECE = 2**16  # items at a time, which stay in the processor's cache
+_LAGS = (2, 3, 4)
+_WORTH_EXPLAINING = math.log(1e-4)
 
 
 class Permutations:
-    """The target in which every order of `items` is equally likely. A number k stands for the items 0 to k - 1."""
+    """The target in which every order of `items` is equally likely. A number k stands for the items 0 to k - 1.
+
+    List the items as they lie before a shuffle, if you know: what a weak shuffle leaves of that order shows soonest.
+    """
 
     def __init__(self, items: int | Sequence[Any]) -> None:
-        self._items = np.arange(int(items)) if isinstance(items, numbers.Integral) else np.sort(np.ravel(items))
+        self._counted = isinstance(items, numbers.Integral)  # so a file may have its own names for the items
+        self._listed = np.arange(int(items)) if isinstance(items, numbers.Integral) else np.ravel(items)
+        self._items = np.sort(self._listed)
         if len(self._items) < 2 or (self._items[1:] == self._items[:-1]).any():
             raise InputError(
                 f"Permutations takes a number from 2 up, or two or more distinct items; got {items!r:.60}."
@@ -39,17 +48,19 @@ class Orders(Subject):
     def __init__(self, target: Permutations, labels: Sequence[Any] | None = None) -> None:
         """`labels` are the user's names for the target's items, where the rows hold only their numbers."""
         self._items = target._items
-        self._labels = self._items.tolist() if labels is None else list(labels)
         k = self._length = len(self._items)
+        self._labels = np.asarray(target._listed if labels is None else labels, object).tolist()
+        self._labels = [label.item() if isinstance(label, np.generic) else label for label in self._labels]
+        self._numbers = np.argsort(target._listed).astype(np.int16 if k < 2**15 else np.int32)
         self.shape = (k,)
         self.target = f"all orders of {k:,} items"
         self.block = max(1, BLOCK // k)
         self.default_n = int(np.clip(8 * BLOCK // k, 1000, 500_000))
-        self._band = np.arange(k) * min(k, _MOST_BANDS) // k
-        self._table = np.zeros((self._band[-1] + 1,) * 2, np.int64)
-        self._rows = self._broken = self._odd = self._deranged = 0
+        self._shuffles, self._steps, self._company = Series(k, View(self._labels)), Series(k, View()), Company(k)
+        self._broken = self._deranged = 0
         self._example = ""
-        self._head: list[np.ndarray] = []  # of each row: its first and last patterns, and a hash
+        self._last = np.empty((0, k), self._numbers.dtype), np.empty(0, np.int64)  # the last deck's inverse and sign
+        self._ends: list[np.ndarray] = []  # of each deck: its first two items, and its last two
 
     def draw(self, rng: np.random.Generator, size: int) -> np.ndarray:
         return rng.permuted(np.tile(self._items, (size, 1)), axis=1)
@@ -68,111 +79,105 @@ class Orders(Subject):
         return first_of(block, ~self._are_orders(block), "no permutation of the items")
 
     def add(self, block: np.ndarray) -> None:
-        k, bands, whole = self._length, len(self._table), self._are_orders(block)
+        whole = self._are_orders(block)
         if not whole.all():
             self._broken += int((~whole).sum())
-            self._example = self._example or f"{block[~whole][0].tolist()!s:.80}"
-        rows = np.searchsorted(self._items, block[whole])
-        self._table += np.bincount((self._band[rows] * bands + self._band).ravel(), minlength=bands**2).reshape(
-            bands, -1
-        )
-        self._deranged += int((rows != np.arange(k)).all(axis=1).sum())
-        self._odd += int(((k - _cycles(rows)) % 2).sum())
-        if self._rows < BLOCK:
-            self._head.append(self._describe(rows))
-        self._rows += len(rows)
+            self._example = self._example or f"{self._as_labelled(block[~whole][0])!s:.80}"
+            block = block[whole]
+        rows = max(_PIECE // self._length, 1)
+        for start in range(0, len(block), rows):
+            self._add(self._numbers[self._ranks(block[start : start + rows])])
 
-    @property
-    def _pattern_length(self) -> int:
-        fitting = [m for m in range(3, _LONGEST_PATTERN + 1) if math.factorial(m) * 20 <= min(self.settings.n, BLOCK)]
-        return min(self._length, max(fitting, default=2))
+    def _ranks(self, rows: np.ndarray) -> np.ndarray:
+        consecutive = rows.dtype.kind == self._items.dtype.kind == "i" and self._items[-1] == self._length - 1
+        return rows if consecutive and self._items[0] == 0 else np.searchsorted(self._items, rows)
 
-    def _describe(self, rows: np.ndarray) -> np.ndarray:
-        length = self._pattern_length
-        return np.array([_pattern(rows[:, :length]), _pattern(rows[:, -length:]), row_hashes(rows)])
+    def _as_labelled(self, row: np.ndarray) -> list[Any]:
+        names = dict(zip(self._items.tolist(), (self._labels[number] for number in self._numbers), strict=True))
+        return [names.get(item, item) for item in row.tolist()]
+
+    def _add(self, decks: np.ndarray) -> None:
+        k, places = self._length, inverses(decks)
+        odd = (k - cycles(decks)) % 2
+        if (room := BLOCK - self._shuffles.count) > 0:
+            self._ends.append(decks[:room, [0, -1]].astype(np.int64) * k + decks[:room, [1, -2]])
+        self._shuffles.add(decks, odd, places)
+        self._company.add(decks, places)
+        self._deranged += int((decks != np.arange(k, dtype=decks.dtype)).all(axis=1).sum())
+        before, signs = np.vstack([self._last[0], places[:-1]]), np.append(self._last[1], odd)
+        if len(before):
+            self._steps.add(through(before, decks[-len(before) :]), signs[1:] ^ signs[:-1])
+        self._last = places[-1:], odd[-1:]
 
     def outcomes(self) -> list[Outcome]:
-        n, total = self._rows, self._rows + self._broken
+        total = self._shuffles.count + self._broken
         finding = f"Of {total:,}, {draws(self._broken)} no permutation of the items, such as {self._example}."
-        outcomes = [impossible("support", self._broken, total, finding)]
-        if n:
-            first, last, hashes = np.hstack(self._head)
-            outcomes += [*self._positions(), *self._patterns(first, last), *self._whole(hashes)]
-            outcomes += about(check_serial(first, np.sort(first)), "pattern", "In the order of the first items")
+        support = impossible("support", self._broken, total, finding)
+        if not self._shuffles.count:
+            return [support]
+        found = [*self._shuffles.outcomes(), *self._company.outcomes(self._shuffles.view), *self._no_fixed_point()]
+        found += [*self._steps.outcomes(), *self._further_back(), *self._serial()]
+        return [support, *self._explained(found)]
+
+    def _no_fixed_point(self) -> Iterator[Outcome]:
+        n, count, k = self._shuffles.count, self._deranged, self._length
+        chance = sum((-1) ** i / math.factorial(i) for i in range(min(k, 20) + 1))
+        finding = (
+            f"{100 * count / n:.2f}% of the permutations leave no item in its place, not {100 * chance:.2f}%, against "
+            f"{self._shuffles.view.origin}."
+        )
+        log_p = tails.binomial(count, n, chance).two_sided
+        yield Outcome(n, count, log_p, finding, {}, Insight.SYMPTOM, "fixed-points", "patterns")
+
+    def _further_back(self) -> Iterator[Outcome]:
+        """As when several tables take turns, or a row gives the position of each item."""
+        decks = self._shuffles.opening
+        if self._length < FEWEST_ITEMS or len(decks) < 2:
+            return
+        views = {f"the one {lag} before": steps(decks, lag) for lag in _LAGS if lag < len(decks)}
+        views["the one before, if a row is read as the position of each item"] = steps(inverses(decks))
+        tried = [Marks(self._length).add(rows).strongest(origin) for origin, rows in views.items()]
+        best, log_p = tails.smallest(outcome.log_p or 0.0 for outcome in tried)
+        yield replace(tried[best], log_p=log_p, test="step-further", family="succession")
+
+    def _serial(self) -> Iterator[Outcome]:
+        ends = np.vstack(self._ends).T
+        for test, end, values in (("pattern", "first", ends[0]), ("last", "last", ends[1]))[: 1 + (self._length > 3)]:
+            for outcome in about(check_serial(values, np.sort(values)), test, f"In the {end} items"):
+                yield replace(outcome, insight=Insight.SYMPTOM)
+
+    def _explained(self, outcomes: list[Outcome]) -> list[Outcome]:
+        """The law with the most evidence goes first, and before it a wrong shuffle that fits."""
+
+        def strongest(chosen: Iterator[int]) -> int | None:
+            at = min(chosen, key=lambda at: outcomes[at].log_p or 0.0, default=None)
+            return at if at is not None and (outcomes[at].log_p or 0.0) < _WORTH_EXPLAINING else None
+
+        law = strongest(at for at, each in enumerate(outcomes) if each.insight == Insight.LAW)
+        if law is not None:
+            outcomes[law] = replace(outcomes[law], plainness=Plainness.GLARING)
+            if not outcomes[law].test.startswith("step-"):  # the steps between such shuffles have laws too
+                outcomes = [
+                    replace(each, insight=Insight.SYMPTOM) if each.test.startswith("step-") else each
+                    for each in outcomes
+                ]
+        at = strongest(iter(range(len(outcomes))))
+        if at is None or (outcomes[at].detail.get("share") == 1 and outcomes[at].detail["form"] != "cycle"):
+            return outcomes
+        if culprit := find_culprit([self._shuffles, self._steps]):
+            finding, detail = f"{culprit.finding} {outcomes[at].finding}", outcomes[at].detail | {"fits": culprit.name}
+            outcomes[at] = replace(outcomes[at], finding=finding, detail=detail, insight=Insight.CAUSE)
         return outcomes
 
-    def _positions(self) -> Iterator[Outcome]:
-        n, k = self._rows, self._length
-        if k <= _MOST_BANDS:
-            cell, log_p = worst_count(self._table.ravel(), n, np.full(k * k, 1 / k), np.zeros(k * k))
-            item, position = divmod(cell, k)
-            count = self._table[item, position]
-            finding = (
-                f"Item {self._labels[item]!r} lands in position {position} too "
-                f"{'often' if count > n / k else 'seldom'}: {versus(count, n / k)}."
-            )
-            yield Outcome(n, count, log_p, finding, {}, Insight.PATTERN, "worst-position", "positions")
-        for name, bands in (("positions", len(self._table)), ("positions-coarse", 8))[: 1 + (k > 16)]:
-            starts = np.arange(bands) * len(self._table) // bands
-            table = np.add.reduceat(np.add.reduceat(self._table, starts, axis=0), starts, axis=1)
-            expected = np.outer(table.sum(axis=1), table.sum(axis=0) / table.sum())
-            if k > 2 and expected.min() >= _LEAST_EXPECTED:
-                freedom = (bands - 1) ** 2
-                # Each permutation fills every row and column once, which inflates chi-square by k / (k - 1).
-                statistic, log_p = deviance_test(table * (1 - 1 / k), expected * (1 - 1 / k), freedom)
-                finding = (
-                    f"Items do not land evenly in the positions: G is {statistic:,.0f} on {freedom:,} degrees "
-                    "of freedom. A shuffle must swap position i with one of the positions 0 to i, i included."
-                )
-                yield Outcome(n, statistic, log_p, finding, {"df": freedom}, test=name, family="positions")
-
-    def _patterns(self, first: np.ndarray, last: np.ndarray) -> Iterator[Outcome]:
-        length, orders = self._pattern_length, math.factorial(self._pattern_length)
-        ends = [("first", first), ("last", last)] if length < self._length else [("all", first)]
-        for end, patterns in ends:
-            fit = fit_counts(np.bincount(patterns, minlength=orders), np.full(orders, 1 / orders))
-            if fit is None:
-                continue
-            which = "the items" if end == "all" else f"the {end} {length} positions"
-            fault = "too even for independent draws" if fit.tails.too_low else "not equally likely"
-            finding = (
-                f"The {orders:,} orders of {which} are {fault}: their counts run from {fit.observed.min():,.0f} to "
-                f"{fit.observed.max():,.0f}, with {amount(fit.expected[0])} expected."
-            )
-            outcome = Outcome(len(patterns), fit.statistic, fit.tails.two_sided, finding, fit.detail())
-            yield dataclasses.replace(outcome, test=f"patterns-{end}", family="patterns")
-
-    def _whole(self, hashes: np.ndarray) -> Iterator[Outcome]:
-        n, k = self._rows, self._length
-        deranged = sum((-1) ** i / math.factorial(i) for i in range(min(k, 20) + 1))
-        for test, count, chance, what in (
-            ("sign", self._odd, 0.5, "are odd (an odd number of swaps)"),
-            ("fixed-points", self._deranged, deranged, "leave no item in its place"),
-        ):
-            finding = f"{100 * count / n:.2f}% of the permutations {what}, not {100 * chance:.2f}%."
-            insight = Insight.LAW if count in (0, n) else Insight.SYMPTOM
-            yield Outcome(n, count, tails.binomial(count, n, chance).two_sided, finding, {}, insight, test, "patterns")
-        yield check_repeated_rows(hashes, 1 / math.factorial(min(k, 20)), "permutations")
-
     def summary(self, level: float) -> Summary:
-        n, k = max(self._rows, 1), min(self._length, _MOST_BANDS)
-        bias = (math.sqrt(2 * math.log(2 * k * k / level)) + 2.33) * math.sqrt((k - 1) / n)
-        note = f"What could have gone unseen: a bias of up to {percent(bias)} in how often an item lands in a position."
-        return Summary({"power": {"position_bias": bias}}, notes=[note], conclusive=0.5**n < level / 2)
-
-
-def _pattern(rows: np.ndarray) -> np.ndarray:
-    """The number of each row's relative order (its Lehmer code)."""
-    code = np.zeros(len(rows), np.int64)
-    for place in range(rows.shape[1]):
-        code = code * (rows.shape[1] - place) + (rows[:, place + 1 :] < rows[:, place, None]).sum(axis=1)
-    return code
-
-
-def _cycles(rows: np.ndarray) -> np.ndarray:
-    """How many cycles each row has. Pointer doubling finds the least member of every cycle."""
-    own = np.arange(rows.size)
-    successor, least = (rows + own[:: rows.shape[1], None]).ravel(), own
-    for _ in range((rows.shape[1] - 1).bit_length()):
-        least, successor = np.minimum(least, least[successor]), successor[successor]
-    return (least == own).reshape(rows.shape).sum(axis=1)
+        n, k, places = self._shuffles.count, self._length, self._shuffles.places
+        if not n:
+            return Summary(conclusive=False)
+        figures, notes = power.reach(n, k, len(places.watched), level)
+        worst = places.worst(self._shuffles.view)
+        position = worst.detail["position"] if (worst.log_p or 0.0) <= math.log(level) else 1
+        counts = places.table[np.searchsorted(places.watched, position - 1)]
+        evidence = {"counts": counts_evidence(self._labels, counts, n / k, noun=f"item in position {position:,}")}
+        # A dozen short decks cannot show a stuck item, but can show an order that never changes.
+        enough = bool(figures) or (n >= 12 and (n - 1) * math.lgamma(k + 1) > -math.log(level))
+        return Summary({"power": figures}, evidence, [*notes], conclusive=enough)
