@@ -43,6 +43,8 @@ def audit_stream(
         from battery.collisions.local import count_collisions
 
         return count_collisions(stream, suite, settings, notify)
+    if own := stream.own_run(suite, settings):
+        return own
     module = suite_module(suite.name) if suite.name in SUITES else None
     with stream:
         suite = module.fitted(suite, stream) if module and hasattr(module, "fitted") else suite
@@ -60,6 +62,7 @@ def audit_stream(
     head = state.evidence.head.astype(stream.dtype)
     misreadings = stream.diagnose(head) if judgement.findings else []
     notes = [*notes_on(Topic.READING, stream.notes), *notes_on(Topic.REACH, _notes(stream, state, judgement))]
+    notes += notes_on(Topic.REACH, stream.caveats if judgement.verdict == "pass" else [])
     notes += notes_on(Topic.METHOD, explanation.notes)
     if doubts:
         judgement = replace(judgement, verdict="inconclusive")

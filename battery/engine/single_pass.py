@@ -77,7 +77,7 @@ class _Pass:
         self.limit = settings.max_bytes or suite.max_bytes
         self.width = stream.dtype.itemsize
         in_flight = BLOCKS_IN_FLIGHT if scheduler.has_workers else 1
-        self.buffers = [np.empty(LARGEST_BLOCK_VALUES, stream.dtype) for _ in range(in_flight)]
+        self.buffers = [stream.new_block(LARGEST_BLOCK_VALUES) for _ in range(in_flight)]
         self.recent: list[tuple[Position, Evidence]] = []
         self.unjudged: dict[Lane, None] = {}  # as an ordered set
         self.rows = frozenset(row.name for row in suite.rows)
