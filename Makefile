@@ -1,14 +1,17 @@
 PYTHON ?= python3
+LOWEST_PYTHON ?= $(PYTHON)
 VENV ?= .venv
+REPORT ?= rng-report
 BIN := $(VENV)/bin
 
 .PHONY: report test lint check-wheel clean
 
 report: $(VENV)/.installed
-	$(BIN)/rng-battery compare --out rng-report
+	$(BIN)/rng-battery compare --out $(REPORT)
 
+# Each of the two processes has a core, on which more threads of BLAS would only spin.
 test: $(VENV)/.installed-dev
-	$(BIN)/pytest -q -n 2
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
@@ -16,16 +19,12 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# The wheel must work with nothing but its declared dependencies, away from the source.
-check-wheel: $(VENV)/.installed-dev
-	set -e; scratch=$$(mktemp -d); trap 'rm -rf "$$scratch"' EXIT; \
-	$(BIN)/python -m build --wheel --outdir "$$scratch" >/dev/null; \
-	$(PYTHON) -m venv "$$scratch/venv"; cd "$$scratch"; \
-	venv/bin/python -m pip install --quiet ./*.whl; \
-	venv/bin/rng-battery compare randu pcg64; test -s rng-report/index.html
+# It gives way to the tests when it runs beside them, since some of those watch the clock.
+check-wheel:
+	nice -n 5 .ci/check-wheel $(LOWEST_PYTHON)
 
 clean:
-	rm -rf $(VENV) dist rng-report
+	rm -rf $(VENV) dist $(REPORT)
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
