@@ -134,7 +134,9 @@ def insulation() -> Iterator[None]:
         # A library that has not been imported has its default settings. Both keep them for each thread.
         if geterr := getattr(sys.modules.get("numpy"), "geterr", None):
             mild = {kind: "ignore" if kind == "under" or how == "ignore" else "warn" for kind, how in geterr().items()}
-            stack.enter_context(sys.modules["numpy"].errstate(**mild))
+            stack.enter_context((numpy := sys.modules["numpy"]).errstate(**mild))
+            if numpy.get_printoptions()["legacy"]:  # which would cut the digits by which we tell a float's type
+                stack.enter_context(numpy.printoptions(legacy=False))
         if errstate := getattr(sys.modules.get("scipy.special"), "errstate", None):
             stack.enter_context(errstate(all="ignore"))
         yield
