@@ -144,15 +144,36 @@ def test_a_samplers_own_warnings_reach_the_caller():
         battery.check_sampler(draw, stats.norm(), 1000)
 
 
-def test_the_imports_of_a_first_call_leave_no_filters():
+def test_the_callers_way_of_printing_arrays_changes_no_result(tmp_path):
+    draws = np.random.default_rng(1).normal(size=1000).astype(np.float32)
+    (file := tmp_path / "draws.txt").write_text("\n".join(map(str, draws)))
+    with np.printoptions(legacy="1.13"):
+        assert "The values are single-precision floats." in battery.check_sampler(file, stats.norm()).notes
+        assert np.get_printoptions()["legacy"] == "1.13"
+
+
+def test_first_calls_and_their_imports_leave_the_process_as_it_was():
     code = """
-import warnings, numpy as np
-warnings.simplefilter("error"); np.seterr(all="raise"); before = list(warnings.filters)
+import decimal, gc, logging, os, random, signal, sys, warnings, matplotlib, numpy as np
+warnings.simplefilter("error"); np.seterr(all="raise"); decimal.getcontext().prec = 2
+matplotlib.use("pdf"); matplotlib.rcParams.update({"text.usetex": True, "font.size": 5})
+def state():
+    return {
+        "filters": list(warnings.filters), "errors": np.geterr(), "printing": np.get_printoptions(),
+        "random": (random.getstate(), np.random.get_state()[1].tolist(), np.random.get_state()[2]),
+        "environment": dict(os.environ), "path": list(sys.path), "decimal": repr(decimal.getcontext()),
+        "gc": (gc.isenabled(), gc.get_threshold(), gc.get_freeze_count()),
+        "logging": (list(logging.root.handlers), logging.root.level), "trace": sys.gettrace(),
+        "signals": [signal.getsignal(number) for number in signal.valid_signals()],
+        "matplotlib": (dict(matplotlib.rcParams), "matplotlib.pyplot" in sys.modules),
+    }
+before = state()
 import battery
 draws = np.random.default_rng(1).normal(size=2000)
 run = battery.check_sampler(draws, battery.fit.Density(lambda x: np.exp(-x * x / 2)))
 run.to_html(), run.table
-print(run.verdict, warnings.filters == before, set(np.geterr().values()))
+audit = battery.audit(np.random.default_rng(1), tests="serial", max_bytes="1.125KiB", max_time=600)
+print(run.verdict, audit.bytes, [name for name, value in state().items() if value != before[name]])
 """
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
-    assert (done.stdout, done.stderr) == ("pass True {'raise'}\n", "")
+    assert (done.stdout, done.stderr) == ("pass 1152 []\n", "")
