@@ -103,6 +103,7 @@ def laws_of(k: int) -> tuple[Law, ...]:
     return rising, rising, forward, in_place, kept, kept, Law.of(np.exp(ways - ways.max()))
 
 
+@functools.lru_cache(64)
 def riffled(k: int, riffles: int) -> Law:
     """The rising sequences after so many riffles (Bayer and Diaconis). For up to MOST_EXACT items."""
     packets = 2**riffles

@@ -1,12 +1,14 @@
 """What a pass on shuffles rules out, from the exact laws of two of the tests."""
 
 import bisect
+import functools
 import math
+
+from scipy.special import betaincinv
 
 from battery.fit.shuffles.marks import MOST_EXACT, laws_of, riffled
 from battery.fit.wording import percent
 from battery.nulls import tails
-from battery.nulls.roots import crossing
 from battery.remarks import Note, Topic
 
 _MISSED, _MISSED_Z = 0.01, 2.33
@@ -20,10 +22,10 @@ def position_bias(n: int, k: int, cells: int, level: float) -> float | None:
     at = bisect.bisect(counts, False, key=lambda count: tails.binomial(count, n, 1 / k).two_sided <= limit)
     if at == len(counts):
         return None
-    chance = crossing(lambda p: tails.binomial(counts[at], n, p).high - math.log1p(-_MISSED), 1 / k, 1, 1e-6 / k)
-    return chance * k - 1
+    return float(betaincinv(counts[at], n - counts[at] + 1, 1 - _MISSED)) * k - 1
 
 
+@functools.lru_cache(8)
 def shuffles_needed(bias: float, k: int, cells: int, level: float) -> int:
     """To two digits, rounded up."""
     sizes = [digits * 10**power for power in range(15) for digits in range(10, 100)]
@@ -33,6 +35,7 @@ def shuffles_needed(bias: float, k: int, cells: int, level: float) -> int:
     return sizes[bisect.bisect(sizes, False, low, high, key=lambda n: (position_bias(n, k, cells, level) or k) <= bias)]
 
 
+@functools.lru_cache(8)
 def most_riffles(steps: int, k: int, level: float) -> int:
     """So many riffles between shuffles, or fewer, leave too few rising sequences 99 times in 100."""
     riffles, fair = 0, laws_of(k)[0] if 8 <= k <= MOST_EXACT and steps else None

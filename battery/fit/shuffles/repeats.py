@@ -90,7 +90,7 @@ def _cause(earlier: np.ndarray, opening: np.ndarray, orders: int) -> str:
     if abs(twice - usual) > 5 * math.sqrt(max(min(usual, len(again) - usual), 0) + 1):
         return "Some orders come far more often than others. Is the generator sometimes given the same seed?"
     if len(again) < 10:
-        return f"That is what seeds of only some {math.log2(pool):.0f} bits would give."
+        return f"A row that was copied would do that, and so would seeds of only some {math.log2(pool):.0f} bits."
     return (
         f"That is what a pool of only about {float(f'{pool:.2g}'):,.0f} orders gives, as when each shuffle is seeded "
         f"anew from {math.log2(pool):.0f} bits."
