@@ -12,7 +12,21 @@ from reports.contents import Result
 Floats = NDArray[np.float64]
 # A role is a class in the page's style sheet, which is how a figure follows dark mode and print.
 Role = Literal[
-    "dots", "markers", "line", "bars", "flagged", "band", "target", "limit", "outline", "calm", "warm", "hot", "hottest"
+    "dots",
+    "markers",
+    "large",
+    "outside",
+    "line",
+    "bars",
+    "flagged",
+    "band",
+    "target",
+    "limit",
+    "outline",
+    "calm",
+    "warm",
+    "hot",
+    "hottest",
 ]
 
 
@@ -42,7 +56,7 @@ class Chart:
     x: Axis
     y: Axis
     layers: Sequence[Layer] = field(default_factory=list)
-    frame: Literal["wide", "square", "bare"] = "wide"
+    frame: Literal["wide", "long", "square", "bare"] = "wide"
 
 
 def floats(values: Any) -> Floats:

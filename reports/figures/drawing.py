@@ -21,9 +21,10 @@ from reports.text import printable
 from rng_battery_quiet import silence
 
 # Large enough that whole-number coordinates are finer than a screen's pixels.
-_WIDTH, _HEIGHT = 640, 560
+_WIDTH, _LONG_WIDTH, _HEIGHT = 640, 1320, 560
 _BOXES = {  # left, bottom, width, height
     "wide": (116, 80, 504, 464),
+    "long": (140, 90, 1160, 454),
     "square": (116, 80, 464, 464),
     "bare": (40, 0, 560, 560),
 }
@@ -65,8 +66,10 @@ def _draw(canvas: FigureCanvasSVG, axes: Axes, chart: Chart) -> str:
     for earlier in list(axes.lines):
         earlier.remove()
     left, bottom, width, height = _BOXES[chart.frame]
+    across = _LONG_WIDTH if chart.frame == "long" else _WIDTH
+    canvas.figure.set_size_inches(across / 72, _HEIGHT / 72)
     axes.patch.set_visible(chart.frame != "bare")
-    axes.set_position((left / _WIDTH, bottom / _HEIGHT, width / _WIDTH, height / _HEIGHT))
+    axes.set_position((left / across, bottom / _HEIGHT, width / across, height / _HEIGHT))
     axes.set_xlim(chart.x.low, chart.x.high)
     axes.set_ylim(chart.y.low, chart.y.high)
     for drawn, axis in ((axes.xaxis, chart.x), (axes.yaxis, chart.y)):
@@ -75,14 +78,14 @@ def _draw(canvas: FigureCanvasSVG, axes: Axes, chart: Chart) -> str:
         drawn.set_ticks(list(ticks), list(ticks.values()))
         drawn.set_label_text(printable(label))
         drawn.set_gid("axis")
-    axes.xaxis.set_label_coords(0.5, -46 / height)
-    axes.yaxis.set_label_coords(-92 / width, 0.5)
+    axes.xaxis.set_label_coords(0.5, (34 - bottom) / height)
+    axes.yaxis.set_label_coords((24 - left) / width, 0.5)
     for layer in chart.layers:
         x, y = np.clip(layer.x, chart.x.low, chart.x.high), np.clip(layer.y, chart.y.low, chart.y.high)
         axes.plot(x, y, gid=layer.role, clip_on=False)
     svg = io.StringIO()
     canvas.print_svg(svg, metadata={"Date": None})
-    return _pared(svg.getvalue())
+    return _pared(svg.getvalue(), across)
 
 
 def _labelled(axis: Axis) -> tuple[str, dict[float, str]]:
@@ -100,9 +103,9 @@ def _labelled(axis: Axis) -> tuple[str, dict[float, str]]:
     return axis.label + f" {'-' if origin > 0 else '+'} {abs(origin):,.15g}" * bool(origin), ticks
 
 
-def _pared(svg: str) -> str:
+def _pared(svg: str, width: int) -> str:
     """Without ids, which would clash between the figures of a page, or styles, which are most of the bytes."""
-    root = ElementTree.Element("svg", {"viewBox": f"0 0 {_WIDTH} {_HEIGHT}", "aria-hidden": "true"})
+    root = ElementTree.Element("svg", {"viewBox": f"0 0 {width} {_HEIGHT}", "aria-hidden": "true"})
     for group in ElementTree.fromstring(svg).iterfind(".//{*}g[@id='axes_1']/{*}g"):
         outline = "".join(path.get("d", "") for path in group.iterfind(".//{*}path"))
         if outline:

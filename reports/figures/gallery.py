@@ -6,12 +6,15 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from reports.contents import RunContents
-from reports.figures import mixers, noise, parameters, results, samplers, tuples
+from reports.figures import counts, mixers, noise, parameters, results, samplers, tuples
 from reports.figures.chart import Chart
 
 Maker = Callable[[RunContents], Iterator[Chart]]  # yields nothing if the run has no data for it
 
+UNUSABLE = (ArithmeticError, AttributeError, LookupError, TypeError, ValueError)  # what senseless data raises
+
 ALL_FIGURES: tuple[Maker, ...] = (
+    counts.counts,
     *noise.FIGURES,
     parameters.maps,
     samplers.histogram,
@@ -46,6 +49,6 @@ def gallery_of(run: RunContents, draw: Callable[[Chart], str], makers: Sequence[
         try:
             with np.errstate(all="ignore"):
                 gallery.figures += [(chart, draw(chart)) for chart in maker(run)]
-        except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError):
+        except UNUSABLE:
             gallery.undrawn.append(maker.__name__.replace("_", " "))
     return gallery

@@ -85,7 +85,7 @@ def spectral_merit(run: RunContents) -> Iterator[Chart]:
         dimension, merit = floats([row["dim"] for row in rows]), floats([row["merit"] for row in rows])
         worst = int(merit.argmin())
         caption = (
-            "From the generator's parameters: how evenly its lattice fills each dimension, where 1 is the best "
+            "From the generator's parameters: how evenly its tuples fill each dimension, where 1 is the best "
             f"possible. The worst is {merit[worst]:.2g}, in {dimension[worst]:.0f} dimensions."
         )
         x = Axis("dimension", dimension.min() - 0.7, dimension.max() + 0.7, whole=True)

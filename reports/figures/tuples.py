@@ -30,7 +30,7 @@ class Planes:
 
 def pairs(run: RunContents) -> Iterator[Chart]:
     sample = floats(run.evidence.get("sample", []))[: _MOST_POINTS + 1]
-    if len(sample) > 1:
+    if len(sample) > 1 and not (run.verdict == "pass" and _is_coarse(run)):
         few_values = len(np.unique(sample)) <= 30
         caption = f"{len(sample) - 1:,} values, each against the next. A sound source " + (
             "of few values makes a full, even grid." if few_values else "fills the square without a pattern."
@@ -41,13 +41,14 @@ def pairs(run: RunContents) -> Iterator[Chart]:
 
 def corner(run: RunContents) -> Iterator[Chart]:
     zoom = run.evidence.get("corner")
-    if zoom and len(zoom["points"]) and zoom["side"] <= _WIDEST_ZOOM:
+    if zoom and len(zoom["points"]) and zoom["side"] <= _WIDEST_ZOOM and not _is_coarse(run, zoom["side"]):
         side = float(zoom["side"])
         x, y = np.array(zoom["points"][:_MOST_POINTS], dtype=np.float64).T / side
         ticks = {0.0: "0", 1.0: f"{side:.2g}"}
-        caption = (
-            f"The corner of the square of pairs, magnified {numbers.number(round(1 / side))} times. "
+        caption = (f"The corner of the square of pairs, magnified {numbers.number(round(1 / side))} times. ") + (
             "A lattice too fine to see in the whole square shows here as rows of points."
+            if _lattices_found(run)
+            else "Independent values are scattered here too, without a pattern."
         )
         axes = Axis("x[n]", 0, 1, ticks), Axis("x[n+1]", 0, 1, ticks)
         yield Chart("Corner zoom", caption, *axes, [points("dots", x, y)], frame="square")
@@ -80,12 +81,11 @@ def turned(run: RunContents) -> Iterator[Chart]:
             f"{numbers.counted(planes.count, 'plane')}, where independent values would fill the gaps."
         )
         yield _view(f"{name.capitalize()}, edge-on", caption, planes.tuples, floats(planes.vector))
-    elif len(sample) > 2:
+    elif len(sample) > 2 and not _is_coarse(run):
         triples = _tuples(sample, 3, 1)[:_MOST_POINTS]
         caption = (
-            f"{len(triples):,} triples in the unit cube, which looks denser where it is deeper. "
-            "Planes, if there are any, show only from certain angles."
-        )
+            f"{len(triples):,} triples in the unit cube, which looks denser where it is deeper."
+        ) + " The planes show only from certain angles." * bool(_lattices_found(run))
         yield _view("Triples", caption, triples, floats([-0.25, -0.35, 1.0]))
 
 
@@ -123,6 +123,13 @@ def visible_planes(run: RunContents) -> Planes | None:
         if concentration > 0.95 and np.ptp(levels) < _MOST_PLANES:
             return Planes([int(entry) for entry in vector], stride, tuples, len(np.unique(levels)))
     return None
+
+
+def _is_coarse(run: RunContents, side: float = 1.0) -> bool:
+    """Whether a picture would show only the grid of a few outcomes, which are better seen in the chart of counts."""
+    if not run.range or (side == 1 and "counts" not in run.evidence):
+        return False
+    return (run.range[1] - run.range[0] + 1) * side <= 64
 
 
 def _lattices_found(run: RunContents) -> list[Result]:

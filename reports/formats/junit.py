@@ -4,8 +4,9 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from reports.contents import RecordContents, Result, RunContents
 from reports.summary import numbers
+from reports.summary.cover import digest_of
 from reports.summary.entries import gather, main_finding
-from reports.summary.meanings import grade_of
+from reports.summary.meanings import grade_of, tested_as
 from reports.text import printable
 
 _COUNTED = {"tests": "testcase", "failures": "failure", "errors": "error", "skipped": "skipped"}
@@ -29,9 +30,13 @@ def junit_xml(record: RecordContents, allow_linear: bool) -> str:
 def _suite(run: RunContents, name: str, allow_linear: bool) -> Element:
     suite = Element("testsuite", name=name)
     properties = SubElement(suite, "properties")
-    for key in ("verdict", "suite", "seed", "alpha", "values", "command"):
-        if getattr(run, key) not in (None, ""):
-            SubElement(properties, "property", name=key, value=printable(getattr(run, key)))
+    facts = {key: getattr(run, key) for key in ("verdict", "suite", "seed", "alpha", "values", "command", "date")}
+    facts = {"claim": tested_as(run)} | facts | {part: run.cover.get(part) for part in ("title", "author", "client")}
+    if digest := digest_of(run):
+        facts |= {"sha256": digest.sha256, "sha256_of": f"{digest.name}, {digest.extent}"}
+    for key, value in facts.items():
+        if value not in (None, ""):
+            SubElement(properties, "property", name=key, value=printable(value))
     for result in run.results:
         _add_outcome(SubElement(suite, "testcase", classname=name, name=printable(result.test)), result, allow_linear)
     if run.verdict in ("error", "inconclusive") or not run.results:

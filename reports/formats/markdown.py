@@ -5,9 +5,10 @@ from collections import Counter
 from collections.abc import Iterator
 
 from reports.contents import RecordContents
-from reports.summary import entropy, numbers
+from reports.summary import cover, entropy, levels, numbers
 from reports.summary.entries import Entry, amount_tested, best_first, gather, main_finding
-from reports.summary.meanings import MARKS, NO_PROOF, VERDICTS
+from reports.summary.groups import groups_of
+from reports.summary.meanings import MARKS, NO_PROOF, VERDICTS, tested_as
 from reports.text import printable
 
 _HEADINGS = {
@@ -25,12 +26,20 @@ def markdown_text(record: RecordContents) -> str:
     entries = gather(record.runs)
     counts = Counter(entry.verdict for entry in entries)
     tally = ", ".join(f"{counts[verdict]} {verdict}" for verdict in VERDICTS if counts[verdict])
-    lines = [f"## Randomness report: {tally or 'no runs'}", ""]
+    lines = [f"## {escaped(cover.title(record))}: {tally or 'no runs'}", ""]
+    if cover.is_for_client(record):
+        lines += [" ".join(f"{label} {escaped(text)}." for label, text in cover.particulars(record).items()), ""]
+    if groups := groups_of(record.runs):
+        lines += [*_table(f"By {escaped(groups.by)}", entries, groups.claims_differ), ""]
+        lines += [escaped(groups.tested_as), "", f"**Verdict: {groups.verdict}**", ""]
     for subject, heading in _HEADINGS.items():
-        if listed := [entry for entry in entries if entry.run.subject == subject]:
-            lines += [*_table(heading, listed), ""]
+        if not groups and (listed := [entry for entry in entries if entry.run.subject == subject]):
+            claims = len(entries) > 1 and subject == "generator" and any(_is_open(entry) for entry in listed)
+            lines += [*_table(heading, listed, claims), ""]
     if len(entries) == 1:
         lines += _particulars(entries[0])
+    for digest in cover.digests(record.runs):
+        lines += [f"SHA-256 of {escaped(digest.name)}, {digest.extent}: {escaped(digest.sha256)}", ""]
     judged = {entry.verdict for entry in entries if entry.run.subject != "entropy"}
     ending = [f"- **{verdict}**: {meaning}" for verdict, meaning in VERDICTS.items() if verdict in judged]
     assessed = {entry.verdict for entry in entries if entry.run.subject == "entropy"}
@@ -45,13 +54,19 @@ def escaped(text: object) -> str:
     return inert.replace("|", "&#124;").replace("@", "@\N{WORD JOINER}")
 
 
-def _table(heading: str, entries: list[Entry]) -> Iterator[str]:
+def _is_open(entry: Entry) -> bool:
+    """Whether the claim could have been another: a generator states its own."""
+    return bool(entry.run.claim and not entry.run.generator)
+
+
+def _table(heading: str, entries: list[Entry], with_claims: bool) -> Iterator[str]:
     """Worst first: in a review, that is what needs reading."""
-    yield f"| {heading} | Verdict | Main finding | Tested |"
-    yield "|---|---|---|--:|"
+    yield f"| {heading} | {'Claim | ' * with_claims}Verdict | Main finding | Tested |"
+    yield f"|---|{'---|' * with_claims}---|---|--:|"
     for entry in best_first(entries[::-1])[::-1]:
         verdict = f"{MARKS[entry.verdict]}&nbsp;{entry.consistency or entry.verdict}"
-        cells = escaped(entry.label), verdict, escaped(main_finding(entry.run)), amount_tested(entry.run)
+        claim = [escaped(tested_as(entry.run))] * with_claims
+        cells = escaped(entry.label), *claim, verdict, escaped(main_finding(entry.run)), amount_tested(entry.run)
         yield f"| {' | '.join(cells)} |"
 
 
@@ -59,8 +74,16 @@ def _particulars(entry: Entry) -> Iterator[str]:
     run = entry.run
     for finding in run.findings[1:]:
         yield from (f"Also: {escaped(finding)}", "")
+    for sentence in run.advice:
+        if sentence != main_finding(run):
+            yield from (f"Next: {escaped(sentence)}", "")
+    if claim := tested_as(run):
+        yield from (escaped(claim), "", f"**Verdict: {run.verdict}**", "")
     seed = "" if run.seed is None else f", seed {run.seed}"
-    yield from (f"Suite {escaped(run.suite)}{seed}, alpha {numbers.number(run.alpha)}.", "")
+    yield from (
+        f"Suite {escaped(run.suite)}{seed}, alpha {numbers.number(run.alpha)}. {levels.in_words(run)}".strip(),
+        "",
+    )
     if run.command:
         yield from (f"    {printable(run.command)}", "")
 

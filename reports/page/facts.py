@@ -6,6 +6,10 @@ from typing import Any
 
 from reports.contents import RunContents
 from reports.summary import numbers
+from reports.text import printable
+
+_OF_VALUES = {"digest": "Digest of the values", "head_digest": "Digest of the first values"}  # no SHA-256
+_SHOWN_ELSEWHERE = ("sha256", "sha256_of", "group")
 
 
 def key_facts(run: RunContents) -> dict[str, str]:
@@ -15,7 +19,7 @@ def key_facts(run: RunContents) -> dict[str, str]:
     in_theory = f" (theory: {_percent(acceptance['theoretical'])})" if acceptance.get("theoretical") else ""
     return _present(
         {
-            "Target": run.sampler.get("target"),
+            "Target": not run.claim.get("text") and run.sampler.get("target"),
             "Tested": run.values and f"{numbers.amount(run.values)} values{size}",
             "Range": run.range and " to ".join(map(_spelled, run.range)),
             "Bits in a value": run.bits,
@@ -36,9 +40,14 @@ def period(run: RunContents) -> str:
 
 
 def provenance(run: RunContents) -> dict[str, str]:
-    read = {f"Input {str(key).replace('_', ' ')}": _flat(value) for key, value in run.input.items()}
+    read = {
+        _OF_VALUES.get(key) or f"Input {str(key).replace('_', ' ')}": _flat(value)
+        for key, value in run.input.items()
+        if key not in _SHOWN_ELSEWHERE
+    }
     return _present(
         {
+            "Date": run.date,
             "Suite": run.suite,
             "Seed": "none" if run.seed is None else str(run.seed),
             "Alpha": numbers.number(run.alpha),
@@ -49,6 +58,26 @@ def provenance(run: RunContents) -> dict[str, str]:
             "Versions": ", ".join(f"{name} {version}" for name, version in run.versions.items()),
         }
     )
+
+
+def identity(run: RunContents) -> dict[str, str]:
+    found = _mapping(run.identity)
+    labels = {"generator": "Generator", "seed": "Seed", "method": "Found by", "confirmed": "Confirmed on"}
+    facts = {label: str(found[key]) for key, label in labels.items() if found.get(key) is not None}
+    if isinstance(found.get("confirmed"), int):
+        facts["Confirmed on"] = numbers.counted(found["confirmed"], "further value")
+    return facts
+
+
+def predicted(run: RunContents) -> str:
+    """The next values, one to a line."""
+    values = _mapping(run.identity).get("next")
+    return "\n".join(printable(value) for value in values) if isinstance(values, list | tuple) else ""
+
+
+def remarks(run: RunContents) -> list[str]:
+    """Advice has a place of its own."""
+    return theory_sentences(run) + [note for note in run.notes if note not in run.advice]
 
 
 def theory_sentences(run: RunContents) -> list[str]:

@@ -3,15 +3,17 @@
 from collections.abc import Callable, Sequence
 
 from reports.contents import RecordContents, RunContents
-from reports.figures import results
+from reports.figures import counts, results
 from reports.figures.chart import Chart
-from reports.figures.gallery import Gallery, gallery_of
+from reports.figures.gallery import UNUSABLE, Gallery, gallery_of
 from reports.page.grids import SamplerRow, families_of, sampler_rows
 from reports.summary import numbers
 from reports.summary.entries import Entry, best_first, gather
+from reports.summary.groups import groups_of
 from reports.summary.meanings import REJECTED, VERDICTS
 
 MOST_ILLUSTRATED = 60  # sections of each subject with figures, which keeps a large campaign's page usable
+_MOST_LISTED = 100
 
 
 class Outline:
@@ -27,6 +29,8 @@ class Outline:
         # By subject, since a test of generators and a test of samplers may share a name.
         self.families = {subject: families_of(self._runs(subject)) for subject in ("generator", "sampler", "streams")}
         self.families["mixer"] = families_of(self._runs("mixer"))
+        self.groups = groups_of(record.runs)
+        self.grouped = gather(record.runs) if self.groups else []
         self._draw = draw
         self._run_numbers = {id(run): number for number, run in enumerate(record.runs, 1)}
         listed = [(subject, family) for subject, families in self.families.items() for family in families]
@@ -45,6 +49,10 @@ class Outline:
         subjects = {"generator": len(self.generators), "sampler": len(self.samplers), "stream check": len(self.streams)}
         subjects["noise source"] = len(self.noise)
         subjects["mixer"] = len(self.mixers)
+        if self.groups:
+            subjects = {"group": len(self.grouped)}
+        elif self.generators and not any(entry.run.generator or not entry.run.input for entry in self.generators):
+            subjects = {noun.replace("generator", "source"): count for noun, count in subjects.items()}
         phrases = [numbers.counted(count, noun) for noun, count in subjects.items() if count and not self.only]
         runs = self._runs("generator") or self.record.runs
         for noun, values in (("suite", [run.suite for run in runs]), ("seed", [run.seed for run in runs])):
@@ -78,6 +86,19 @@ class Outline:
 
     def gallery(self, run: RunContents, position: int) -> Gallery | None:
         return gallery_of(run, self._draw) if position < MOST_ILLUSTRATED else None
+
+    def listed_counts(self, run: RunContents) -> list[tuple[str, str, str, bool]]:
+        """Each label, count and 99% band, and whether the count is outside it. Empty if they are many, or unusable."""
+        try:
+            found = counts.counts_of(run)
+        except UNUSABLE:
+            return []
+        if found is None or len(found.labels) > _MOST_LISTED:
+            return []
+        rows = zip(found.labels, found.observed, *found.limits(0.99), strict=True)
+        return [
+            (label, f"{n:,.0f}", f"{low:,.0f} to {high:,.0f}", not low <= n <= high) for label, n, low, high in rows
+        ]
 
     def failure_gallery(self, run: RunContents, position: int) -> Gallery:
         """For a sampler on a further generator: only what went wrong."""

@@ -13,7 +13,7 @@ from markupsafe import Markup, escape
 
 from reports.contents import RecordContents
 from reports.page import facts, grids
-from reports.summary import entries, entropy, meanings, numbers
+from reports.summary import cover, entries, entropy, groups, levels, meanings, numbers
 from reports.text import printable, printable_lines
 
 _POWER = re.compile(r"(?<=\d)\^(-?\d+(?:\.\d+)?)")
@@ -41,7 +41,8 @@ def page_html(record: RecordContents) -> str:
 
 def notebook_html(record: RecordContents) -> str:
     """A fragment with no script and no style sheet, so that it leaves the notebook around it alone."""
-    return _environment().get_template("notebook.html").render(gathered=entries.best_first(entries.gather(record.runs)))
+    gathered = entries.best_first(entries.gather(record.runs))
+    return _environment().get_template("notebook.html").render(record=record, gathered=gathered)
 
 
 @functools.cache
@@ -57,6 +58,7 @@ def _environment() -> Environment:
     environment.globals.update(
         entries=entries, entropy=entropy, facts=facts, grids=grids, meanings=meanings, numbers=numbers
     )
+    environment.globals.update(cover=cover, groups=groups, levels=levels)
     environment.filters.update(powers=_raised_powers, preformatted=lambda text: escape(printable_lines(text)))
     return environment
 

@@ -69,7 +69,7 @@ def main_finding(run: RunContents) -> str:
     if run.findings:
         return run.findings[0]
     if run.verdict != "pass":
-        return VERDICTS[run.verdict]
+        return run.advice[0] if run.advice else VERDICTS[run.verdict]
     counts = Counter(result.status for result in run.results)
     asides = ", ".join(f"{counts[status]} {status}" for status in ("suspect", "skipped") if counts[status])
     tested = numbers.counted(len(run.results) - counts["skipped"], "test")

@@ -10,8 +10,12 @@ VERDICTS = {
     "detail. The finding says whether simulations need care.",
     "fail": "The values are not independent, or not distributed as they should be. "
     "Results that rest on them can be wrong.",
-    "inconclusive": "There was too little data for any test.",
+    "inconclusive": "There was too little data, or the answer hangs on a claim that only the user can state.",
     "error": "The source stopped with an error, so it was not judged.",
+}
+_OF_A_SEARCH = {
+    "pass": "No generator in the catalogue fits. That does not show that the values are random, or safe.",
+    "fail": "The values come from a known generator, and can be predicted.",
 }
 GRADES = {
     "pass": "no flaw found",
@@ -32,6 +36,12 @@ MARKS = {
 REJECTED = ("linear", "fail")
 NO_PROOF = "A pass is no proof of cryptographic safety."
 _MILDEST_FIRST = ("skipped", "pass", "suspect", "inconclusive", "error", "linear", "fail")
+
+
+def meaning_of(run: RunContents) -> str:
+    if run.suite == "identify" and run.verdict in _OF_A_SEARCH:
+        return _OF_A_SEARCH[run.verdict]
+    return VERDICTS[run.verdict] + f" {NO_PROOF}" * (run.verdict == "pass")
 
 
 def tested_as(run: RunContents) -> str:

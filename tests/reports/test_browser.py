@@ -4,6 +4,8 @@ import shutil
 
 import pytest
 
+from reports import Record
+
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="no browser: install Debian's chromium to run the browser tests")
 playwright = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed: install the extra `dev`")
@@ -30,8 +32,8 @@ def visit(browser, address):
         page = browser.new_page(**options)
         pages.append(page)
         page.on("console", lambda message: trouble.append(message.text))
-        page.on("pageerror", trouble.append)
-        page.on("dialog", trouble.append)
+        page.on("pageerror", lambda each: trouble.append(each))
+        page.on("dialog", lambda each: trouble.append(each))
         page.on("request", lambda request: request.url.startswith(address) or trouble.append(request.url))
         page.goto(address + fragment)
         return page
@@ -133,3 +135,14 @@ def test_dark_mode_is_dark_on_screen_and_light_on_paper(visit):
     assert page.evaluate(ink) > 200
     page.emulate_media(media="print")
     assert page.evaluate(ink) < 60
+
+
+def test_paper_for_a_client_unfolds_every_result_and_has_a_line_to_sign(browser, make_run):
+    runs = [make_run("first", "fail", findings=[f"Finding {n}." for n in range(6)]), make_run("second")]
+    page = browser.new_page()
+    page.set_content(Record(runs).set_cover(author="A Lab").to_html())
+    parts = [page.get_by_text("Finding 5."), page.locator(".results").last, page.get_by_text("Signed, A Lab")]
+    assert [part.evaluate("(part) => part.checkVisibility()") for part in parts] == [False] * 3
+    page.emulate_media(media="print")
+    assert [part.evaluate("(part) => part.checkVisibility()") for part in parts] == [True] * 3
+    page.close()
