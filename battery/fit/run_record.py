@@ -33,7 +33,7 @@ def run_check(
     drawn = _feed(subject, blocks)
     outcomes = subject.outcomes() if drawn else []
     judgement = judge(outcomes, alpha)
-    level = alpha / max(sum(outcome.log_p is not None for outcome in outcomes), 1)
+    level = max(alpha / max(sum(outcome.log_p is not None for outcome in outcomes), 1), 1e-300)
     summary = subject.summary(level) if drawn else Summary()
     if judgement.verdict == "pass" and not summary.conclusive:
         judgement = replace(judgement, verdict="inconclusive")

@@ -17,10 +17,12 @@ def checked_weights(chances: Any, what: str) -> np.ndarray:
         given = np.asarray(chances, float)
     except (TypeError, ValueError):
         raise InputError(f"{what} must be numbers; got {chances!r:.80}.") from None
+    except OverflowError:
+        raise InputError(f"{what} must be below 1e308. Divide them all by one number.") from None
     if given.ndim != 1 or not len(given) or not (given >= 0).all():
         raise InputError(f"{what} must be a flat list of numbers, none negative or NaN.")
     if not 0 < given.sum() < np.inf:
-        raise InputError(f"{what} add up to {given.sum():g}. Give finite ones, not all 0.")
+        raise InputError(f"{what} add up to {given.sum():g}, but their sum must be above 0 and below 1e308.")
     return given
 
 
@@ -45,6 +47,8 @@ class Table(Law):
             self.name = f"a table of {len(masses):,} weights"
             self.note = f"The target's weights add up to {total:.8g}, and were divided by that."
         self.numeric = all(isinstance(value, numbers.Real | np.bool_) for value in values)
+        if self.numeric and any(isinstance(value, int) and value.bit_length() > 1023 for value in values):
+            raise InputError("The values in the target's table must be below 1e308.")
         listed = np.array(values if self.numeric else [str(value) for value in values])
         listed = listed.astype(np.int64 if listed.dtype == bool else float if listed.dtype == object else listed.dtype)
         order = np.argsort(listed, kind="stable")
@@ -73,7 +77,11 @@ class Table(Law):
         # 3 * 0.1 and float32(0.3) both stand for 0.3.
         before = np.maximum(codes - 1, 0)
         codes = np.where(abs(self.values[before] - values) < abs(self.values[codes] - values), before, codes)
-        reach = 2 * np.spacing(abs(values)).astype(float) + 4 * np.spacing(float(abs(self.values).max()))
+        # Sums of large keys leave an error in a small one too, but one huge key must not excuse every draw.
+        keys = self.values.astype(float)
+        nearest = np.minimum(np.diff(keys, prepend=-np.inf), np.diff(keys, append=np.inf))[codes]
+        carried = np.minimum(8 * np.spacing(abs(keys).max() / 2), nearest / 1000)
+        reach = 4 * np.spacing(abs(values) / 2).astype(float) + carried  # halved: the largest float has no spacing
         return codes, ~(abs(self.values[codes] - values) <= reach)
 
     def decode(self, codes: np.ndarray) -> np.ndarray:

@@ -48,7 +48,8 @@ class Paths(Subject):
         self._waiting.append(_increments(block))
         self._per_draw = 1 if block.ndim == 1 else block.shape[1] - 1
         if floats:
-            self._size = max(self._size, float(np.spacing(abs(block[np.isfinite(block)]).max(initial=0))))
+            largest = abs(block[np.isfinite(block)]).max(initial=0)
+            self._size = max(self._size, 2 * float(np.spacing(largest / 2)))  # the largest float has no spacing
         if sum(part.size for part in self._waiting) >= BLOCK:
             self._flush()
 

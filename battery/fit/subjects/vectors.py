@@ -157,7 +157,8 @@ class Vectors(Subject):
                 moved[:, index] += precision.gap(moved[:, index]) + precision.blur
         with quietly():
             before, after = (self.law.standardise(x, np.random.default_rng(0)) for x in (rows.astype(float), moved))
-        return np.quantile(abs(after - before), self.law.blur_quantile, axis=0)
+            moves = np.nan_to_num(abs(after - before), posinf=0.0)  # an overflow is no error of rounding
+        return np.quantile(moves, self.law.blur_quantile, axis=0)
 
     def _codes(self, rows: np.ndarray) -> np.ndarray:
         columns = zip((marginal.law for marginal in self._marginals.values()), rows.T, strict=True)
