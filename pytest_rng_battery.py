@@ -9,7 +9,6 @@ from __future__ import annotations
 import argparse
 import contextlib
 import importlib
-import shlex
 from collections.abc import Generator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -97,8 +96,11 @@ class _Session:
         if seed or not self._shared_seed:
             words.append(f"{self._flag('seed')}={seed}")
         words.append(f"{self._flag('alpha')}={budget:g}")
-        self._checkers[item] = _checking().Checker(
-            test, seed or self._shared_seed or 0, budget * share, shlex.join(words)
+        checking = _checking()
+        from battery.shells import command_line
+
+        self._checkers[item] = checking.Checker(
+            test, seed or self._shared_seed or 0, budget * share, command_line(words)
         )
         _checking().suit_hypothesis(item, _FIXTURE)
         return self._checkers[item]

@@ -1,7 +1,6 @@
 """Checks the registered samplers, each on a chosen generator."""
 
 import difflib
-import shlex
 from collections.abc import Sequence
 from typing import Any
 
@@ -14,6 +13,7 @@ from battery.fit.subjects.chains import Chain
 from battery.fit.subjects.permutations import Permutations
 from battery.fit.subjects.processes import Increments
 from battery.runs import build_run, stopped_by
+from battery.shells import command_line
 from battery.verdicts import DEFAULT_ALPHA, DEFAULT_SEED, check_alpha
 from generators.samplers.catalogue import Case, cases
 from generators.samplers.laws import MixedLaw, VectorLaw
@@ -55,7 +55,7 @@ def check_registered(
     if case.acceptance:
         run.sampler["acceptance"] = case.acceptance
     words = ["rng-battery", "samplers", name, "--generator", generator, "--seed", str(seed), "--alpha", repr(alpha)]
-    run.command = shlex.join(words + (["--draws", str(n)] if n else []))
+    run.command = command_line(words + (["--draws", str(n)] if n else []))
     return run
 
 
