@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from battery.fit.plugin import Checker
 
 _FIXTURE = "rng_battery"
+_ID = pytest.StashKey[Any]()  # not a dict by item: in older pytests, its hash changes with its id
 _UNDECLARED = 0.1  # of the budget, for tests that ask for the fixture only while they run
 _OPTIONS: dict[str, dict[str, Any]] = {
     "seed": {"type": int, "default": 0, "metavar": "N", "help": "Vary the seed of every test. Default: 0."},
@@ -50,7 +51,6 @@ class _Session:
     def __init__(self) -> None:
         self._taken: set[str] = set()  # short options that are the project's own
         self._shared_seed: str | None = None  # what was given to the project's own --rng-seed
-        self._ids: dict[pytest.Item, Any] = {}
         self._checkers: dict[pytest.Item, Checker] = {}
         self._users = self._others = 0  # collected tests that name the fixture, and that do not
 
@@ -78,7 +78,7 @@ class _Session:
             config.pluginmanager.register(_checking().Reporter(folder), "rng-battery-report")
 
     def pytest_itemcollected(self, item: pytest.Item) -> None:
-        self._ids[item] = item.nodeid  # before pytest-xdist's loadgroup appends a group's name
+        item.stash[_ID] = item.nodeid  # before pytest-xdist's loadgroup appends a group's name
 
     def pytest_collection_finish(self, session: pytest.Session) -> None:
         # Each worker of pytest-xdist collects every test, so all arrive at the same shares.
@@ -86,7 +86,7 @@ class _Session:
         self._others = len(session.items) - self._users
 
     def checker(self, item: pytest.Item) -> Checker:
-        option, test = item.config.option, self._ids.get(item, item.nodeid)
+        option, test = item.config.option, item.stash.get(_ID, item.nodeid)
         share, sharers = (1 - _UNDECLARED, self._users) if _names_fixture(item) else (_UNDECLARED, self._others)
         budget = option.rng_battery_alpha / max(sharers, 1)
         words = ["pytest", str(item.config.cwd_relative_nodeid(test))]
