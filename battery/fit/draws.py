@@ -11,6 +11,8 @@ from typing import Any
 import numpy as np
 
 from battery.errors import InputError
+from battery.fit.floats import is_held
+from battery.fit.frameworks.arrays import to_numpy
 
 Draw = Callable[[np.random.Generator, int], Any]
 Convert = Callable[[Any, str], np.ndarray]  # like `as_array`
@@ -23,7 +25,7 @@ class SamplerRaised(InputError):
 
 
 class WrongLength(InputError):
-    """The user's function returned too few draws, or too many."""
+    """The user's function returned too few draws, too many, or something that is no draws at all."""
 
 
 def name_of(function: Any) -> str:
@@ -43,30 +45,31 @@ def as_array(given: Any, lead: str) -> np.ndarray:
     if isinstance(given, np.ma.MaskedArray) and np.ma.is_masked(given):
         raise InputError(f"{lead} masked values. Fill them in, or leave them out.")
     try:
+        given = to_numpy(given)
         values = np.array(given) if isinstance(given, np.ndarray | list) else np.asarray(given).copy()
         if values.dtype == object and values.ndim:
             values = np.array(values.tolist())
         if isinstance(given, list) and values.dtype == float and all(type(x) is int for x in given):
             values = np.array(given, np.uint64)  # NumPy makes floats of integers on both sides of 2^63
     except (TypeError, ValueError, OverflowError, RuntimeError) as error:
-        raise InputError(f"{lead} the wrong type or shape: it does not make one array ({error}).") from None
+        raise WrongLength(f"{lead} the wrong type or shape: it does not make one array ({error}).") from None
     if not values.ndim:
-        raise InputError(f"{lead} the wrong type: {given!r:.40} ({type(given).__name__}), not an array of draws.")
+        raise WrongLength(f"{lead} the wrong type: {given!r:.40} ({type(given).__name__}), not an array of draws.")
     if values.dtype.kind not in "biufcU":
-        raise InputError(f"{lead} the wrong type: {values.dtype} values. Draws are numbers of up to 64 bits.")
+        raise WrongLength(f"{lead} the wrong type: {values.dtype} values. Draws are numbers of up to 64 bits.")
     return values.astype(values.dtype.newbyteorder("="), copy=False)
 
 
 def as_keys(given: Any, lead: str) -> np.ndarray:
     """Draws of any hashable kind, as a flat array of objects. Rows and lists become tuples, and sets frozen."""
     if isinstance(given, str) or not hasattr(given, "__len__"):
-        raise InputError(f"{lead} the wrong type: {given!r:.40} ({type(given).__name__}), not an array of draws.")
-    items = given if isinstance(given, list | tuple) else np.asarray(given).tolist()
+        raise WrongLength(f"{lead} the wrong type: {given!r:.40} ({type(given).__name__}), not an array of draws.")
+    items = given if isinstance(given, list | tuple) else np.asarray(to_numpy(given)).tolist()
     return np.fromiter(map(_hashable, items), object, len(items))
 
 
 def _hashable(item: Any) -> Any:
-    if isinstance(item, np.ndarray):
+    if isinstance(item := to_numpy(item), np.ndarray):
         item = item.tolist()
     return tuple(map(_hashable, item)) if isinstance(item, list) else frozenset(item) if isinstance(item, set) else item
 
@@ -126,4 +129,9 @@ def draw_blocks(
                 )
             pieces.append(values)
         if pieces:
-            yield pieces[0] if len(pieces) == 1 else np.concatenate(pieces)
+            yield pieces[0] if len(pieces) == 1 else _joined(pieces)
+
+
+def _joined(pieces: list[np.ndarray]) -> np.ndarray:
+    joined = np.concatenate(pieces)
+    return joined.view(pieces[0].dtype) if is_held(pieces[0].dtype) else joined

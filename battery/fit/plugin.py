@@ -79,6 +79,20 @@ class Checker:
         defaults = {key: value for key, value in self._defaults().items() if key != "alpha"}
         return self._keep(battery.check_edges(draw, target, n, **defaults | options))
 
+    def check_token_sampler(self, sample: Any, *settings: Any, **options: Any) -> "Run":
+        """`battery.check_token_sampler`, on the terms of `check_sampler`."""
+        from battery.fit.tokens.token_check import check_token_sampler
+
+        __tracebackhide__ = True
+        return self._keep(check_token_sampler(sample, *settings, **self._defaults() | options))
+
+    def check_speculative(self, generate: Any, *size: int, **options: Any) -> "Run":
+        """`battery.check_speculative`, likewise."""
+        from battery.fit.tokens.speculative import check_speculative
+
+        __tracebackhide__ = True
+        return self._keep(check_speculative(generate, *size, **self._defaults() | options))
+
     def _defaults(self) -> dict[str, Any]:
         examples = self._follow_hypothesis()
         k = len(self._runs) + 1

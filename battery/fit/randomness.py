@@ -2,6 +2,7 @@
 
 import itertools
 import random
+import sys
 from collections.abc import Callable, Iterator
 from typing import Any, Literal, NamedTuple
 
@@ -9,11 +10,15 @@ import numpy as np
 
 from battery.errors import InputError
 
-Form = Literal["numpy.random.Generator", "numpy.random.RandomState", "random.Random", "seed"]
+Form = Literal[
+    "numpy.random.Generator", "numpy.random.RandomState", "random.Random", "seed", "torch.Generator", "jax.random.key"
+]
 GENERATOR: Form = "numpy.random.Generator"
 LEGACY: Form = "numpy.random.RandomState"
 STANDARD: Form = "random.Random"
 SEED: Form = "seed"
+TORCH: Form = "torch.Generator"
+KEY: Form = "jax.random.key"
 
 _SEED_MASK = 2**31 - 1  # any library takes so small a seed
 
@@ -61,8 +66,27 @@ def in_form(rng: np.random.Generator, form: Form) -> Callable[[], Any]:
     """Gives what to pass in each call of a sampler."""
     if form == SEED:
         return _distinct_seeds(rng).__next__
+    if form == KEY:
+        return map(sys.modules["jax"].random.key, _distinct_seeds(rng)).__next__
+    if form == TORCH:
+        return itertools.repeat(sys.modules["torch"].Generator().manual_seed(int(rng.integers(2**63)))).__next__
     source = rng if form == GENERATOR else np.random.RandomState(rng.bit_generator) if form == LEGACY else _Random(rng)
     return itertools.repeat(source).__next__
+
+
+def position_of(rng: np.random.Generator) -> object:
+    """It changes when the generator is used."""
+    return rng.bit_generator.state, getattr(rng.bit_generator.seed_seq, "n_children_spawned", 0)
+
+
+def framework_forms() -> tuple[Form, ...]:
+    """Those of the frameworks that the user has imported."""
+    return tuple(form for name, form in (("torch", TORCH), ("jax", KEY)) if name in sys.modules)
+
+
+def is_about_the_form(error: BaseException | None) -> bool:
+    """Whether it may only mean that the function was given the wrong kind of generator, size or array."""
+    return isinstance(error, TypeError | AttributeError)
 
 
 def _distinct_seeds(rng: np.random.Generator) -> Iterator[int]:

@@ -15,6 +15,11 @@ from battery.runs import build_run
 from battery.verdicts import Judgement, judge
 from reports.record import Run
 
+OWN_GENERATOR = "its own generator"
+UNREPEATABLE = Note(
+    "This run cannot be repeated from a seed: the sampler's randomness does not come from the check.", Topic.METHOD
+)
+
 
 def run_check(
     subject: Subject,

@@ -13,24 +13,20 @@ import numpy as np
 from battery.errors import InputError
 from battery.fit.arguments import checked_bits, seconds, whole
 from battery.fit.draws import Draw, draw_blocks, name_of
-from battery.fit.randomness import Driver, make_driver
-from battery.fit.run_record import run_check
+from battery.fit.randomness import Driver, make_driver, position_of
+from battery.fit.run_record import OWN_GENERATOR, UNREPEATABLE, run_check
 from battery.fit.sampler_adapter import Sampler, is_sampler
 from battery.fit.stored import Stored, open_stored
 from battery.fit.subjects.chains import Chain, Chains
 from battery.fit.subjects.from_target import reconsidered, subject_for
 from battery.fit.subjects.subject import Settings, Subject
-from battery.remarks import Note, Topic, notes_on
+from battery.remarks import Topic, notes_on
 from battery.verdicts import DEFAULT_ALPHA, DEFAULT_SEED, check_alpha
 from reports.record import Run
 from reports.text import printable
 from rng_battery_quiet import insulated
 
 _ASSUMED_DRAWS = 2**27  # of a run that only the clock ends; it sets how far into the tails the cells go
-OWN_GENERATOR = "its own generator"
-UNREPEATABLE = Note(
-    "This run cannot be repeated from a seed: the sampler's randomness does not come from the check.", Topic.METHOD
-)
 
 
 @insulated
@@ -110,14 +106,14 @@ def check_drawn(
     sampler, subject = pair_up(draw, subject, driver, parameters)
     n = settings.n or (2**62 if settings.max_time else subject.default_n)
     subject.begin(settings := replace(settings, n=settings.n or min(n, _ASSUMED_DRAWS)))
-    untouched = _position(driver.rng) if generator is None else None
+    untouched = position_of(driver.rng) if generator is None else None
     blocks: Iterator[np.ndarray] = draw_blocks(sampler, driver.rng, n, subject.block, "The sampler", settings.max_time)
     if (first := next(blocks, None)) is not None:
         subject, blocks = reconsidered(subject, target, first), itertools.chain([first], blocks)
         subject.begin(replace(settings, n=len(first)) if len(first) < subject.block else settings)
 
     def as_drawn(drawn: int) -> dict[str, Any]:
-        driven = getattr(sampler, "driven", True) and (untouched is None or untouched != _position(driver.rng))
+        driven = getattr(sampler, "driven", True) and (untouched is None or untouched != position_of(driver.rng))
         contents: dict[str, Any] = {"sampler": {"generator": driver.name if driven else OWN_GENERATOR}}
         if not driven:
             contents |= {"seed": None, "notes": [UNREPEATABLE]}
@@ -145,10 +141,6 @@ def sampler_name(draw: Any) -> str:
     if hasattr(family := getattr(draw, "dist", draw), "numargs"):  # one of SciPy's
         return f"{family.name}.rvs"
     return name_of(draw.step if isinstance(draw, Chain) else draw)
-
-
-def _position(rng: np.random.Generator) -> object:
-    return rng.bit_generator.state, getattr(rng.bit_generator.seed_seq, "n_children_spawned", 0)
 
 
 @insulated

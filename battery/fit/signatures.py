@@ -5,10 +5,13 @@ from collections.abc import Callable, Collection
 from inspect import Parameter
 from typing import Any, NamedTuple
 
+from battery.errors import InputError
 from battery.fit.draws import name_of
 from battery.fit.randomness import GENERATOR, LEGACY, SEED, STANDARD, Form
 
 _SOURCES = ("rng", "random_state", "generator", "prng", "gen", "rs", "seed", "random_seed", "rand", "rnd", "self")
+_KEYS = ("key", "rng_key", "prng_key")
+_LOGITS = ("logits", "scores")
 _SIZES = ("size", "n_samples", "num_samples", "nsamples", "n_draws", "num_draws", "sample_shape")
 _LIKELY_SIZES = ("n", "count", "num", "samples", "draws", "shape", "k", "length")  # or else parameters of the law
 _ANY_FORM = (GENERATOR, LEGACY, STANDARD, SEED)
@@ -85,6 +88,22 @@ def conventions(function: Callable, given: Collection[str] = ()) -> list[Convent
         return _binds(function, positional, named | dict.fromkeys(given))
 
     return list(filter(fits, dict.fromkeys(found)))
+
+
+def with_source_first(sample: Any) -> Callable[[Any, Any], Any]:
+    """A token sampler as a function of (rng, logits), wherever it takes its randomness, if it takes any."""
+    if callable(sample):
+        parameters = _parameters(getattr(sample, "forward", sample)) or {}
+        names = list(parameters)
+        source = next((name for name in names if name in _SOURCES + _KEYS), None)
+        if source and source != names[0] and takes(sample, 1, **{source: None}):
+            return lambda rng, logits: sample(logits, **{source: rng})
+        needs_two = sum(each.default is Parameter.empty for each in parameters.values()) > 1
+        if names and not source and not needs_two and takes(sample, 1):
+            return lambda rng, logits: sample(logits)
+        if takes(sample, 2):
+            return (lambda rng, logits: sample(logits, rng)) if names and names[0] in _LOGITS else sample
+    raise InputError(f"A token sampler is a function of (rng, logits), or of the logits alone; got {sample!r:.60}.")
 
 
 def _roles(parameters: dict[str, Parameter]) -> list[tuple[str | None, str | None]]:

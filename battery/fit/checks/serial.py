@@ -33,7 +33,7 @@ def check_serial(values: np.ndarray, ordered: np.ndarray) -> Iterator[Outcome]:
         return
     outcomes = [
         _correlation(classes, shares),
-        _any_lag(classes, shares),
+        check_any_lag(classes, shares),
         _tuples(classes, shares, 2),
         _tuples(classes, shares, 3),
         check_drift(classes, shares),
@@ -80,7 +80,7 @@ def _correlation(classes: np.ndarray, shares: np.ndarray) -> Outcome | None:
     return Outcome(n, z[worst], log_p, finding, {"lag": worst + 1}, Insight.PATTERN, "serial-correlation", "serial")
 
 
-def _any_lag(classes: np.ndarray, shares: np.ndarray) -> Outcome:
+def check_any_lag(classes: np.ndarray, shares: np.ndarray) -> Outcome:
     """The Fourier transform picks a lag. Fisher's exact test on disjoint pairs, corrected for all lags, judges it."""
     n = len(classes)
     running = np.cumsum(shares)[:-1]

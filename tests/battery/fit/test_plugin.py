@@ -45,7 +45,7 @@ OWN_OPTIONS = """
 def pytest_addoption(parser):
     parser.addoption("--rng-seed", default="theirs")
     parser.addoption("--rng-alpha", type=float, default=7.0)
-    parser.getgroup("theirs").addoption("--rng-report", action="store_true")
+    parser.getgroup("theirs").addoption("--rng-report", action="store_true", default=False)
 """
 
 

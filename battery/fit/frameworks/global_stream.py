@@ -1,0 +1,40 @@
+"""PyTorch's global generator, on which its distributions and most of its users draw."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+NAME = "torch.default_generator"
+
+
+class GlobalStream:
+    """Lends that generator a state of the check's own for each call, and gives the caller's state back afterwards."""
+
+    def __init__(self, rng: np.random.Generator, seed: int = 0) -> None:
+        """`rng` is not advanced. `seed` serves where it has none."""
+        self.used = False
+        self._torch = sys.modules.get("torch")  # if the sampler imports it later, its first draws had no seed
+        self._state: Any = None
+        if self._torch is not None:
+            seeds = rng.bit_generator.seed_seq
+            words = seeds.generate_state(4).tolist() if isinstance(seeds, np.random.SeedSequence) else []
+            start = int(np.random.default_rng([*words, seed, 7]).integers(2**63))
+            self._state = self._torch.Generator().manual_seed(start).get_state()
+
+    @contextmanager
+    def lent(self) -> Iterator[None]:
+        if self._torch is None:
+            yield
+            return
+        generator = self._torch.default_generator
+        callers, before = generator.get_state(), self._state
+        generator.set_state(before)
+        try:
+            yield
+        finally:
+            self._state = generator.get_state()
+            self.used = self.used or not self._torch.equal(before, self._state)
+            generator.set_state(callers)

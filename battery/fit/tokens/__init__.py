@@ -1,0 +1,1 @@
+"""The samplers of language models: one token from logits, and speculative decoding."""
