@@ -49,19 +49,19 @@ def find_culprit(all_series: Sequence[Series]) -> Culprit | None:
         fitting = {mistake for mistake, model in _models(k) if _explains(model, sample) and _fits(model.decks, decks)}
         if fitting:
             start = "each time from the shuffle before" if view.of_steps else f"from {view.origin}"
-            return _named(fitting, len(decks) + view.of_steps, start)
+            return _named(fitting, len(decks) + view.of_steps, k, start)
     view, decks = openings[0]
     start = "each time from the same order"
-    return _named(set(_from_any_start(decks)), len(decks), start) if k <= MOST_SORTED else None
+    return _named(set(_from_any_start(decks)), len(decks), k, start) if k <= MOST_SORTED else None
 
 
-def _named(fitting: set[Mistake], n: int, start: str) -> Culprit | None:
+def _named(fitting: set[Mistake], n: int, k: int, start: str) -> Culprit | None:
     if len(fitting) != 1:
         return None
     (mistake,) = fitting
-    return Culprit(
-        mistake.name, f"The counts of {n:,} shuffles fit {mistake.words}, starting {start}. {mistake.remedy}"
-    )
+    finding = f"The counts of {n:,} shuffles fit {mistake.words}, starting {start}."
+    finding += " With so few items, another mistake could give the same counts." * (k < 5)
+    return Culprit(mistake.name, f"{finding} {mistake.remedy}")
 
 
 @functools.lru_cache(1)

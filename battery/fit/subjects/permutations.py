@@ -12,10 +12,10 @@ from battery.errors import InputError
 from battery.fit.checks.serial import check_serial
 from battery.fit.checks.support import impossible
 from battery.fit.shuffles import power
+from battery.fit.shuffles.company import Company
 from battery.fit.shuffles.culprits import find_culprit
 from battery.fit.shuffles.decks import View, cycles, inverses, steps, through
 from battery.fit.shuffles.marks import FEWEST_ITEMS, Marks
-from battery.fit.shuffles.places import Company
 from battery.fit.shuffles.series import Series
 from battery.fit.subjects.subject import BLOCK, Impossible, Subject, Summary, about, first_of
 from battery.fit.wording import draws

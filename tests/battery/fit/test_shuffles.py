@@ -11,7 +11,8 @@ from scipy import stats
 from battery import check_sampler
 from battery.fit import Permutations
 from battery.fit.shuffles import forms, marks, power, searches, wrong_ways
-from battery.fit.shuffles.decks import View, cycles, steps
+from battery.fit.shuffles.company import as_cycles
+from battery.fit.shuffles.decks import View, cycles, inverses, steps
 from battery.fit.shuffles.places import Places
 from battery.fit.subjects.permutations import Orders
 from benchmarks import weak_shuffles as weak
@@ -40,6 +41,12 @@ def test_laws_are_those_of_every_order(k):
     counts, laws = [*marks.marks_of(orders), searches.favoured_places(orders)], marks.laws_of(k)
     for each, law in zip(counts, [*laws, searches.favoured_law(k)], strict=True):
         assert law.masses == pytest.approx(np.bincount(each - law.low) / len(orders), abs=1e-12)
+
+
+def test_followers_as_cycles_give_every_order_once():
+    orders = every_order(6)
+    assert np.unique(as_cycles(orders, inverses(orders)), axis=0).tolist() == orders.tolist()
+    assert as_cycles(*[np.array([[2, 1, 0, 3]])] * 2).tolist() == [[2, 0, 1, 3]]
 
 
 def test_a_sum_far_out_has_the_tail_of_the_convolution():
@@ -83,6 +90,11 @@ def test_a_sparse_table_shows_many_small_biases():
     weights = np.random.default_rng(0).random((300, 300))
     decks = np.array([np.argsort(weights[seed % 40] + 0.002 * fair(300, 1, seed)[0] / 300) for seed in range(60)])
     assert next(each for each in check(decks).results if each.test == "positions-sparse").status == "fail"
+
+
+def test_quarters_of_the_deck_show_a_bias_from_any_start():
+    run = check(weak.deal(weak.swap_with_any, 52, 500, "unknown"))
+    assert next(each for each in run.results if each.test == "positions-quarters").status == "fail"
 
 
 def recurrence(rng, deck):
@@ -147,6 +159,7 @@ FLAWS = {
     ),
     "stuck": (lambda: weak.deal(stuck, 52, 12), "^Item 51 lands in position 52 of 52 too often: 12 times"),
     "a pair": (lambda: weak.deal(together, 52, 150), "^Item 9 comes straight after item 4 too often"),
+    "ties, any start": (lambda: weak.deal(weak.small_keys, 52, 3000, "unknown"), "^Some items follow others too"),
     "long decks": (lambda: riffled(np.random.default_rng(0), 2500, 3, 9), "rising sequences"),
 }
 
