@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from battery.fit.sampler_check import assert_distribution as assert_distribution
     from battery.fit.sampler_check import check_sampler as check_sampler
     from battery.fit.search.family_check import check_family as check_family
+    from battery.fit.tokens.speculative import check_speculative as check_speculative
+    from battery.fit.tokens.token_check import check_token_sampler as check_token_sampler
     from battery.mixers.assessment import check_mixer as check_mixer
     from battery.streams.independence import check_streams as check_streams
     from battery.theory.period import lcg_period as lcg_period
@@ -33,7 +35,9 @@ _HOMES = {
     "check_family": "battery.fit.search.family_check",
     "check_mixer": "battery.mixers.assessment",
     "check_sampler": "battery.fit.sampler_check",
+    "check_speculative": "battery.fit.tokens.speculative",
     "check_streams": "battery.streams.independence",
+    "check_token_sampler": "battery.fit.tokens.token_check",
     "compare": "battery.campaign.comparing",
     "lcg_period": "battery.theory.period",
     "spectral_test": "battery.theory.spectral",
