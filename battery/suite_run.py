@@ -14,6 +14,7 @@ from battery.engine.views import Block
 from battery.entropy.resemblance import POINTER, looks_like_noise
 from battery.errors import InputError
 from battery.explaining.explanation import Explanation
+from battery.explaining.reach import counts_in, missed_bias
 from battery.quantities import format_bytes
 from battery.ranges import bit_width, is_power_of_two, uniform_bits
 from battery.remarks import About, Finding, Note, Topic, notes_on
@@ -67,7 +68,17 @@ def audit_stream(
     if doubts:
         judgement = replace(judgement, verdict="inconclusive")
         notes += notes_on(Topic.ADVICE, doubts)
-    if stream.generator is None and judgement.verdict == "fail" and _is_noise(judgement, stream, state):
+    figures = explanation.figures | counts_in(state.lanes)
+    if judgement.verdict == "pass" and stream.generator is None:
+        missed, reach = missed_bias(judgement, stream.size, values, settings.alpha)
+        notes, figures = notes + notes_on(Topic.REACH, missed), figures | reach
+    is_named = "cause" in figures.get("shape", {})
+    if (
+        stream.generator is None
+        and judgement.verdict == "fail"
+        and not is_named
+        and _is_noise(judgement, stream, state)
+    ):
         notes.append(Note(POINTER, Topic.ADVICE))
     findings = [*(Finding(each, About.MISREADING) for each in misreadings), *judgement.findings]
     run = build_run(
@@ -85,7 +96,7 @@ def audit_stream(
         stopped=state.stopped,
         notes=notes,
         input={**stream.info, "digest": position.digest, "head_digest": Position().after(head[:_HEAD_VALUES]).digest},
-        evidence=state.evidence.for_record() | explanation.figures,
+        evidence=state.evidence.for_record() | figures,
         history=state.history,
         families=stream.families | {lane.row.test.family: looks_for(lane.row.test) for lane in state.lanes},
         symptoms=explanation.symptoms,

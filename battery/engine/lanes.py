@@ -9,7 +9,7 @@ from battery.engine.plan import Accumulator, QuotesValues, Row
 from battery.engine.sequences import is_within_values, sequence_of
 from battery.engine.views import Block, Regrouped, Values
 from battery.outcome import Insight, Outcome
-from battery.ranges import is_power_of_two, word_dtype
+from battery.ranges import word_dtype
 
 
 class Lane:
@@ -29,12 +29,12 @@ class Lane:
         self._turn = zlib.crc32(row.view.key.partition("/")[0].encode())
 
     @classmethod
-    def open(cls, row: Row, source_size: int, low: int = 0) -> "Lane | None":
+    def open(cls, row: Row, source_size: int, low: int = 0, inferred: bool = False) -> "Lane | None":
         """None where the row means nothing for a source of this range."""
         size = row.view.size(source_size)
         accumulator = row.test.start(size) if size else None
         if isinstance(accumulator, QuotesValues) and not row.view.of_bits and size == source_size:
-            accumulator.origin = low
+            accumulator.origin, accumulator.inferred = low, inferred
             accumulator.stride = row.view.stride if isinstance(row.view, Values) else 1
         return cls(row, accumulator, source_size, low) if accumulator else None
 
@@ -82,13 +82,13 @@ class Lane:
             detail["needs_values"] = self._values_for(detail.pop("needs_items"))
             return replace(outcome, finding=f"Needs about {detail['needs_values']:,} values.", detail=detail)
         if law := outcome.detail.get("law"):
-            law = law | {"sequence": sequence_of(row.view, self.source_size)}
+            law = law | {"sequence": sequence_of(row.view, self.source_size) | law.get("sequence", {})}
             outcome = replace(outcome, detail=outcome.detail | {"law": law})
         if not is_within_values(row.view, self.source_size):
             outcome = replace(outcome, ignores_order=False)
         if row.view.of_bits and not isinstance(row.view, Regrouped):
             outcome = replace(outcome, generates=False)  # a law of some bits leaves the others unexplained
-        if outcome.log_p is not None and row.view.of_bits and not is_power_of_two(self.source_size):
+        if outcome.log_p is not None and row.view.passes_over_values(self.source_size):
             outcome = replace(outcome, insight=Insight.SYMPTOM)  # nobody chose these bits, so they explain little
         return replace(outcome, finding=self._worded(outcome))
 
@@ -102,7 +102,11 @@ class Lane:
     def _worded(self, outcome: Outcome) -> str:
         view = self.row.view
         finding = outcome.finding.replace("{view}", view.words).removeprefix("In the values, ")
-        if finding and outcome.log_p is not None and view.of_bits and self.low:
-            shift = f"{'less' if self.low > 0 else 'plus'} {abs(self.low)}"
-            finding = f"{finding.removesuffix('.')} (bits are those of each value {shift})."
+        remarks = []
+        if view.of_bits and self.low:
+            remarks.append(f"bits are those of each value {'less' if self.low > 0 else 'plus'} {abs(self.low)}")
+        if view.passes_over_values(self.source_size) and not outcome.ignores_order:
+            remarks.append("places count only the values that tests of bits keep")
+        if finding and outcome.log_p is not None and remarks:
+            finding = f"{finding.removesuffix('.')} ({'; '.join(remarks)})."
         return finding[:1].upper() + finding[1:]

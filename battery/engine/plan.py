@@ -12,6 +12,7 @@ from battery.engine.views import View
 from battery.outcome import Kind, Outcome
 
 KiB, MiB, GiB, TiB = 2**10, 2**20, 2**30, 2**40
+_MOST_UNSEEN = 20  # items that an end may have been due: more than any inference of a range allows
 
 
 class Accumulator(Protocol):
@@ -33,6 +34,17 @@ class QuotesValues:
 
     origin = 0
     stride = 1  # how far apart in the source the items are
+    inferred = False  # the range was not stated, and may be a little wider than the true one
+
+    def span(self, n: int, first: int, end: int, size: int) -> tuple[int, int]:
+        """The range to judge by, where `n` items lie from `first` up to `end`.
+
+        An inferred range is often rounded outwards, so values at its ends that never came are not held against them.
+        """
+        if not self.inferred or end - first < 2:
+            return 0, size
+        most = _MOST_UNSEEN * size / n
+        return first if first <= most else 0, end if size - end <= most else size
 
 
 class Test(Protocol):

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from battery.engine.views import Field, Packed, Regrouped, Values, View
+from battery.engine.views import Field, InPlace, Packed, Regrouped, Values, View
 from battery.ranges import is_power_of_two, uniform_bits
 
 
@@ -11,6 +11,8 @@ def sequence_of(view: View, source_size: int) -> dict[str, Any]:
     lowest `bits`; and join these bits, lowest first, into words of `regrouped` bits. Absent keys change nothing."""
     if isinstance(view, Values):
         return {"stride": view.stride}
+    if isinstance(view, InPlace):
+        return {"stride": 1, "divisor": 1 if view.end == "low" else source_size // 2, "bits": 1, "regrouped": 1}
     if isinstance(view, Regrouped):
         return sequence_of(view.of, source_size) | {"regrouped": view.bits}
     width = uniform_bits(source_size)
@@ -32,4 +34,4 @@ def is_within_values(view: View, source_size: int) -> bool:
     if isinstance(view, Regrouped):
         field = view.of.field
         return (field.bits if field else uniform_bits(source_size)) % view.bits == 0
-    return not isinstance(view, Packed)
+    return not isinstance(view, Packed | InPlace)

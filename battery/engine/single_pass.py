@@ -54,7 +54,8 @@ def run_suite(
     stream: Stream, suite: Suite, settings: Settings, resume: RunState | None = None
 ) -> tuple[RunState, Judgement]:
     """To resume, pass a state that `on_checkpoint` was given, and the stream as it stood at that moment."""
-    lanes = (Lane.open(row, stream.size, stream.low) for row in suite.rows if stream.suite_applies)
+    inferred = stream.info.get("range_from") == "values"
+    lanes = (Lane.open(row, stream.size, stream.low, inferred) for row in suite.rows if stream.suite_applies)
     state = resume or RunState([lane for lane in lanes if lane], Evidence(stream.size))
     # Only a stop under which the stream was opened can end a read; any other acts between blocks.
     stopping = contextlib.nullcontext(stream.stop) if stream.stop.armed else Stop(settings.max_time, suite.doubling)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from battery.engine.kinds import holds_outcomes
 from battery.engine.plan import Row
 from battery.explaining.controls import Controls
 from battery.explaining.explanation import Explanation
@@ -20,7 +21,8 @@ from reports.record import Result
 
 _MOST_PATTERNS = 3
 _FOLLOWS = "How often each value occurs may be enough to make this test reject: it shows nothing about their order."
-_CLAIMS_OF_ORDER = ("law", "lag", "lags", "vector", "period", "distance")
+_SHIFTED = "This test of bits rejects too. It passes over some values, so it cannot tell how far apart they are."
+_CLAIMS_OF_ORDER = ("law", "bits", "lag", "lags", "vector", "period", "distance")
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +76,7 @@ def explain(judgement: Judgement, rows: Mapping[str, Row], sample: Sample, alpha
     for each in visible:
         if each.result.kind == "structure":
             each.result.detail["harmful"] = True
+    _drop_shifted_lags(evidence, sample)
     symptoms = _fold(evidence, _leading_claims_of_order(evidence, sample))
     # The tests that an input brings itself, as tokens do, speak in its owner's terms.
     own = leading_findings([pair for pair in pairs if pair[1].status == "fail" and pair[1].test not in rows])
@@ -144,6 +147,19 @@ def _weigh(noted: list[_Rejection], sample: Sample, log_level: float) -> _Eviden
     return evidence
 
 
+def _drop_shifted_lags(evidence: _Evidence, sample: Sample) -> None:
+    """Beside a law with true lags, lags that were counted without some of the values would only mislead."""
+    shifted = [each for each in evidence.of_order if each.row.view.passes_over_values(sample.size)]
+    others = [each for each in evidence.of_order if each not in shifted]
+    if holds_outcomes(sample.size) and any(each.is_law for each in others):
+        evidence.of_order = others
+        for each in shifted:
+            each.result.finding = _SHIFTED
+            each.result.detail = {
+                key: value for key, value in each.result.detail.items() if key not in _CLAIMS_OF_ORDER
+            }
+
+
 def _failed(noted: list[_Rejection]) -> list[_Rejection]:
     return [each for each in noted if each.result.status == "fail"]
 
@@ -193,7 +209,8 @@ def _fold(evidence: _Evidence, of_order: list[str]) -> dict[str, list[str]]:
         (under_values, [of_values, *_best_of_each_family(uneven, folded)]),
         (under_order, _best_of_each_family(evidence.of_order + too_even, folded)),
     ):
-        folded[cause] += [each for each in dict.fromkeys(sentences) if each and each not in folded]
+        told = [each for each in dict.fromkeys(sentences) if each and each not in folded]
+        folded[cause] += [each for each in told if not cause.startswith(each.removesuffix("."))]
     if count := len(_failed(evidence.following)):
         tests = "another test rejects" if count == 1 else f"{count} more tests reject"
         folded[under_values].append(f"How often each value occurs may be the only reason why {tests}.")

@@ -106,7 +106,7 @@ class Controls:
         if not len(items):
             return 0.0
         commonest, matched = int(np.unique(items, return_counts=True)[1].max()), outcome.detail["matched"]
-        log_p = math.log(2 * outcome.n) + matched * math.log(commonest / len(items))
+        log_p = math.log(outcome.detail.get("comparisons", 2 * outcome.n)) + matched * math.log(commonest / len(items))
         if outcome.detail.get("period", 1) == 1 and "distance" not in outcome.detail and matched < outcome.n:
             # The other items would all have had to miss this stretch.
             missed = (len(items) - commonest) * math.log1p(-matched / outcome.n)

@@ -10,7 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from battery.empirical.accumulators.tally import occur, worst_cell
+from battery.counts.bias import occur
+from battery.counts.causes import cause_of
+from battery.empirical.accumulators.tally import worst_cell
 from battery.explaining.sample import Claim, Sample, percent
 from battery.nulls import tails
 from battery.nulls.cells import fit_counts
@@ -33,7 +35,7 @@ class Shape(Claim):
 
 def shape_of(sample: Sample, log_level: float) -> Shape | None:
     """None if the values look even, or if naming a bit says it better."""
-    describers: list[Callable[[Sample, float], Shape | None]] = [_coin, _one_face]
+    describers: list[Callable[[Sample, float], Shape | None]] = [_coin, _known_cause, _one_face]
     if not _is_a_matter_of_bits(sample):
         describers += [_few_codes, _outline, _some_codes, _step, _worst_face, _heavy_value]
     return next((shape for describe in describers if (shape := describe(sample, log_level))), None)
@@ -91,6 +93,15 @@ def _coin(sample: Sample, log_level: float) -> Shape | None:
         "where half should be."
     )
     return _of_span(sample, "coin", finding, 1, 1)
+
+
+def _known_cause(sample: Sample, log_level: float) -> Shape | None:
+    distinct, codes, counts = sample.tally
+    cause = None if sample.floats else cause_of(distinct, counts, sample.size, sample.low, log_level)
+    if cause is None:
+        return None
+    finding = cause.finding if sample.whole else f"{cause.finding} These counts are of {sample.words}."
+    return _shape(sample, cause.name, finding, cause.favoured[codes], cause.chance, cause=cause.figures)
 
 
 def _one_face(sample: Sample, log_level: float) -> Shape | None:

@@ -18,7 +18,12 @@ from battery.empirical.patterns.word_gap import WordGap
 from battery.empirical.points.birthday import BirthdaySpacings
 from battery.empirical.points.collision import Collision
 from battery.empirical.points.cycle import Cycle
+from battery.empirical.points.distinct import Distinct
 from battery.empirical.points.repeats import Repeats
+from battery.empirical.scaled.congruential import CongruentialSums
+from battery.empirical.scaled.doubling import DoublingDifferences
+from battery.empirical.scaled.halves import Halves
+from battery.empirical.scaled.lagged import LaggedSums
 from battery.empirical.structure.carry import MultiplyWithCarry
 from battery.empirical.structure.congruence import Congruence
 from battery.empirical.structure.lattice import EXTRA_DEEP, MIDDLING, SHALLOW, Lattice
@@ -46,7 +51,9 @@ from battery.engine.views import (
     WIDE,
     WORDS,
     Field,
+    InPlace,
     Packed,
+    Parity,
     Regrouped,
     Sieved,
     Steps,
@@ -84,6 +91,13 @@ QUICK = (
     Row("recurrence",                SparseRecurrence(2**17),            VALUES),
     Row("multiply-with-carry",       MultiplyWithCarry(2**18),           VALUES),
     Row("shift-register",            ShiftRegister(),                    VALUES),
+    Row("lagged-sums",               LaggedSums(),                       VALUES),
+    Row("congruential-sums",         CongruentialSums(),                 VALUES),
+    Row("doubling-differences",      DoublingDifferences(),              VALUES),
+    Row("halves",                    Halves(),                           VALUES),
+    Row("cycle-parity",              Cycle(whole=False),                 Parity(),                OPENING),
+    Row("linear-complexity-parity",  LinearComplexity(2**16),            InPlace("low")),
+    Row("linear-complexity-half",    LinearComplexity(2**16),            InPlace("top")),
     Row("bit-frequency",             BitFrequency(),                     WORDS,                   QUARTER),
     Row("cycle-low1",                Cycle(whole=False),                 Field("low", 1),         OPENING),
     Row("cycle-low8",                Cycle(whole=False),                 Field("low", 8),         OPENING),
@@ -101,7 +115,7 @@ QUICK = (
     Row("rank-1024",                 Rank(1024, 4),                      BITS),
     Row("rank-256-low8",             Rank(256, 16),                      LOW8),
     Row("rank-256-top8",             Rank(256, 16),                      TOP8),
-    Row("equidistribution",          Equidistribution(),                 HIGH,                    SOME),
+    Row("equidistribution",          Equidistribution(whole=True),       HIGH,                    SOME),
     Row("equidistribution-16",       Equidistribution(),                 Regrouped(16),           QUARTER),
     Row("kolmogorov-smirnov",        KolmogorovSmirnov(2**18),           HIGH),
     Row("serial-2d",                 Serial(2, 256),                     HIGH,                    SOME),
@@ -155,6 +169,7 @@ QUICK = (
     Row("collision-8d-low",          Collision(8),                       Field("low", 4),         LITTLE),
     Row("collision-over-7d-top",     Collision(7, overlapping=True),     Field("top", 4),         TRACE),
     Row("repeats",                   Repeats(2**20, samples=1),          VALUES),
+    Row("distinct-values",           Distinct(),                         VALUES),
     Row("hamming-xor-as-64",         WeightOfXor(1),                     AS64,                    EIGHTH),
     Row("near-repeats-low",          NearRepeats("low", 8, 36 * MiB),    WIDE),
     Row("far-differences",           FarDifferences(2**21),              WIDE),

@@ -56,19 +56,24 @@ class Grid(QuotesValues):
         self.histogram.add(cells)
 
     def outcomes(self) -> list[Outcome]:
+        return self.outcomes_within(0, self.axis.size)
+
+    def outcomes_within(self, first: int, end: int) -> list[Outcome]:
+        """For items that should be uniform from `first` up to `end`."""
+        edges = self.axis.edges.clip(first, end)
         counts = self.histogram.counts()
         n = int(counts.sum())
         affordable = n / least_expected(min(len(counts), n // 10 + 1))
-        fine = self._merged(counts, int(affordable ** (1 / self.dimension) + 1e-9))
+        fine = self._merged(counts, edges, int(affordable ** (1 / self.dimension) + 1e-9))
         outcome = fine.fit()
         if outcome is None:
             return [too_short(self.dimension * 12 * 2**self.dimension, n)]
         coarse_side = round(_COARSE_CELLS ** (1 / self.dimension))
-        if len(fine.bounds) <= 4 * coarse_side or not (coarse := self._merged(counts, coarse_side).fit()):
+        if len(fine.bounds) <= 4 * coarse_side or not (coarse := self._merged(counts, edges, coarse_side).fit()):
             return [outcome]
         return [outcome, replace(coarse, test="coarse"), replace(fine.worst_cell, test="worst-cell")]
 
-    def _merged(self, counts: np.ndarray, most: int) -> "_Table":
+    def _merged(self, counts: np.ndarray, edges: np.ndarray, most: int) -> "_Table":
         """The counts on a grid of at most this side, with cells as nearly equal as whole cells of the axis allow."""
         cells = self.axis.cells
         side = cells // math.ceil(cells / max(1, most)) if cells < 100 * most else max(1, most)
@@ -76,7 +81,7 @@ class Grid(QuotesValues):
         counts = counts.reshape((cells,) * self.dimension)
         for axis in range(self.dimension if side < cells else 0):
             counts = np.add.reduceat(counts, bounds[:-1], axis=axis)
-        widths = np.diff(self.axis.edges[bounds]) / self.axis.size
+        widths = np.diff(edges[bounds]) / (edges[-1] - edges[0])
         chances = functools.reduce(np.multiply.outer, [widths] * self.dimension)
         return _Table(counts.ravel(), chances.ravel(), bounds, self.axis, self.dimension, self.origin)
 

@@ -1,8 +1,9 @@
-"""Finds a stream, or its low bits, that starts to repeat itself, and reports the period.
+"""Finds a stream, or its low bits, that starts to repeat itself, and a stretch of values that comes again.
 
 Statistic: the distance at which a window of at least 128 bits comes back. One window stays at the start; another
 moves on at each doubling, so a cycle is found after any tail. Null: a window matches with chance size^-length, and the
-p-value is that times the number of comparisons. From two windows.
+p-value is that times the number of comparisons. From two windows. Whole values are also searched for the longest
+stretch that comes again, from 16 of them.
 Reference: Brent, An improved Monte Carlo factorization algorithm, 1980.
 """
 
@@ -12,6 +13,8 @@ from typing import ClassVar
 
 import numpy as np
 
+from battery.empirical.points.stretches import KeptEnds, Stretch
+from battery.engine.kinds import holds_outcomes
 from battery.engine.plan import QuotesValues
 from battery.outcome import Insight, Kind, Outcome, Plainness, too_short
 from generators.compiled import kernel_after
@@ -21,6 +24,9 @@ _SIEVE_BITS = 10
 _SELDOM_MET = 2**20  # in such a range, most blocks lack any given value
 _KEPT = 4096  # values from each anchor, to see how far a repeat goes
 _SHORT_PERIOD = 16
+_LEAST_FOR_STRETCHES = 16
+_FIRST_OUTCOMES, _FIRST_WORDS = 2**20, 2**17  # values that are kept from the start
+_SLIGHT_SHARE = 1e-6  # of alpha: plenty for a window of 128 bits
 
 
 @dataclass(frozen=True)
@@ -30,7 +36,7 @@ class Cycle:
     whole: bool = True  # the view holds whole values, so a cycle in it ends the run
 
     def start(self, size: int) -> "_Watch":
-        return _Watch(size, self.whole)
+        return _WatchOfValues(size) if self.whole else _Watch(size, whole=False)
 
 
 @dataclass
@@ -109,29 +115,27 @@ class _Watch(QuotesValues):
             repeat.confirmed |= compared >= self.length
 
     def outcomes(self) -> list[Outcome]:
+        return [replace(self._of_windows(), share=_SLIGHT_SHARE)]
+
+    def _of_windows(self) -> Outcome:
         repeat = self.repeat
         if repeat is None:
             enough = self.n >= 2 * self.length
-            return [Outcome(self.n, 0, 0.0, "") if enough else too_short(2 * self.length, self.n)]
+            return Outcome(self.n, 0, 0.0, "") if enough else too_short(2 * self.length, self.n)
         log_p = math.log(2 * self.n) - self.length * math.log(self.size)
         start, period = repeat.start, repeat.period
         if not repeat.unbroken:
             count = repeat.matched if repeat.laps == 1 and not repeat.confirmed else self.length
-            finding = (
-                f"In {{view}}, a stretch is duplicated: at least {count:,} from position {start:,} occur again "
-                f"from position {start + period:,}."
-            )
-            detail = {"distance": period, "start": start, "matched": count}
-            return [Outcome(self.n, period, log_p, finding, detail, Insight.PATTERN)]
+            return _duplicated(self.n, Stretch(count, start, period), log_p)
         detail = {"period": period, "start": start, "matched": repeat.matched, "checked": self.n}
         found = Outcome(self.n, period, log_p, self._finding(repeat), detail, ignores_order=(period, start) == (1, 0))
         if self.whole:
             conclusive = repeat.confirmed and repeat.laps >= 2
-            return [replace(found, insight=Insight.CAUSE, conclusive=conclusive, generates=True)]
+            return replace(found, insight=Insight.CAUSE, conclusive=conclusive, generates=True)
         if period == 1:  # the test of bit frequency names the bits
-            return [replace(found, insight=Insight.PATTERN if start else Insight.SYMPTOM)]
+            return replace(found, insight=Insight.PATTERN if start else Insight.SYMPTOM)
         plainness = Plainness.GLARING if period <= _SHORT_PERIOD else Plainness.FORMULA
-        return [replace(found, insight=Insight.LAW, plainness=plainness)]
+        return replace(found, insight=Insight.LAW, plainness=plainness)
 
     def _finding(self, repeat: _Repeat) -> str:
         period, since = repeat.period, f" from position {repeat.start:,} on, if not before" if repeat.start else ""
@@ -152,6 +156,51 @@ class _Watch(QuotesValues):
             subject, checked = "{view}", f"{checked}. It alternates between 0 and 1"
         since += "," * bool(since)
         return f"{subject} repeats with period {period:,}{since} {checked}: never use the low bits alone."
+
+
+class _WatchOfValues(_Watch):
+    """The windows see a cycle that outlasts its tail. The kept values show one that does not, and shorter repeats."""
+
+    def __init__(self, size: int) -> None:
+        super().__init__(size, whole=True)
+        self.ends = KeptEnds(size, _FIRST_OUTCOMES if holds_outcomes(size) else _FIRST_WORDS)
+
+    def feed(self, items: np.ndarray) -> None:
+        super().feed(items)
+        self.ends.feed(items)
+
+    def outcomes(self) -> list[Outcome]:
+        of_windows = self._of_windows()
+        if self.repeat is not None and self.repeat.unbroken:
+            return [of_windows]
+        if self.n < _LEAST_FOR_STRETCHES:
+            return [of_windows if of_windows.log_p is not None else too_short(_LEAST_FOR_STRETCHES, self.n)]
+        stretch = self.ends.longest()
+        if self.repeat is not None and (stretch is None or stretch.length <= of_windows.detail["matched"]):
+            return [of_windows]
+        if stretch is None or not stretch.length:
+            return [Outcome(self.n, 0, 0.0, "")]
+        length, start, period = stretch
+        found = _duplicated(self.n, stretch, self.ends.log_p(length))
+        found.detail["comparisons"] = self.ends.kept**2 // 2
+        if period == 1:  # the test of streaks says this more plainly
+            return [replace(found, insight=Insight.SYMPTOM)]
+        if length < period or start + period + length < self.n:
+            return [found]
+        since = f" from position {start:,} on{', if not before' * (self.ends.kept < self.n)}" if start else ""
+        detail = {"period": period, "start": start, "matched": length, "comparisons": found.detail["comparisons"]}
+        found = replace(found, finding=f"The stream repeats with period {period:,}{since}.", detail=detail)
+        return [replace(found, insight=Insight.LAW, plainness=Plainness.GLARING, generates=4 * start <= 3 * self.n)]
+
+
+def _duplicated(n: int, stretch: Stretch, log_p: float) -> Outcome:
+    length, start, distance = stretch
+    finding = (
+        f"In {{view}}, a stretch is duplicated: at least {length:,} from position {start:,} occur again "
+        f"from position {start + distance:,}, {distance:,} place{'s' * (distance > 1)} later."
+    )
+    detail = {"distance": distance, "start": start, "matched": length}
+    return Outcome(n, distance, log_p, finding, detail, Insight.PATTERN)
 
 
 def _find(items: np.ndarray, window: np.ndarray, size: int) -> int:

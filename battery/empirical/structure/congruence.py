@@ -2,7 +2,7 @@
 
 The modulus divides d[n] d[n+2] - d[n+1]^2 for the differences d, so a greatest common divisor proposes it.
 Statistic: how many later values the recovered rule predicts. Null: each is right with chance 1/size at most; exact
-binomial. For ranges from 16, from 24 values.
+binomial. For ranges from 16, from 7 values of 31 bits or 13 of 8.
 Reference: Boyar, Inferring sequences produced by pseudo-random number generators, 1989.
 """
 
@@ -13,12 +13,14 @@ from typing import ClassVar
 
 from battery.empirical.accumulators.prefix import Prefix
 from battery.empirical.structure.formulas import modulus_text
-from battery.empirical.structure.relations import Relation, establish, no_law
+from battery.empirical.structure.relations import Law, Relation, establish, no_law
 from battery.nulls import tails
 from battery.outcome import Insight, Kind, Outcome, Plainness, too_short
 
-_FITTED = 16
-_LEAST = 24
+_FEWEST_FITTED, _MOST_FITTED = 5, 16
+_CONFIRMING_BITS, _MOST_CONFIRMING = 60, 8
+_FEW = 24  # values: too few to try a law in other orders
+_SPARE_FACTORS = 4096
 _MOST_ALTERNATIVES = 1024
 
 
@@ -32,17 +34,23 @@ class Congruence:
 
 class _Recovery(Prefix):
     def outcomes(self) -> list[Outcome]:
-        if self.count < _LEAST:
-            return [too_short(_LEAST, self.count)]
+        confirming = min(_MOST_CONFIRMING, math.ceil(_CONFIRMING_BITS / math.log2(self.size)))
+        fitted = min(_MOST_FITTED, self.count - confirming)
+        if fitted < _FEWEST_FITTED:
+            return [too_short(_FEWEST_FITTED + confirming, self.count)]
         values = [value + self.origin for value in self.items()[-256:].tolist()]
-        rule = _recover(values[:_FITTED])
+        rule = _recover(values[:fitted], self.size + max(0, self.origin))
         if rule is None:
             return [Outcome(self.count, 0, 0.0, "")]
         a, c, m = rule
-        fresh = values[_FITTED - 1 :]
+        fresh = values[fitted - 1 :]
         hits = sum((a * before + c) % m == after for before, after in itertools.pairwise(fresh))
         log_p = tails.binomial(hits, len(fresh) - 1, 1 / self.size).high
-        law = establish(Relation(((-a, 0), (1, 1)), m), self.items(), 0)
+        relation = Relation(((-a, 0), (1, 1)), m)
+        if self.count < _FEW and hits == len(fresh) - 1 and len(set(values)) == self.count:
+            law: Law | None = Law(relation, (c + (a - 1) * self.origin) % m, 0, self.count - 1, self.count - 1, 0.0)
+        else:
+            law = establish(relation, self.items(), 0)
         if law is None or law.constant_from(self.origin) != c:
             return [no_law(self.count, hits, log_p)]
         origin, shift = self.origin, ""
@@ -63,13 +71,17 @@ class _Recovery(Prefix):
         return [replace(found, plainness=Plainness.GENERATOR)]
 
 
-def _recover(values: list[int]) -> tuple[int, int, int] | None:
+def _recover(values: list[int], top: int) -> tuple[int, int, int] | None:
+    """a, c and m. `top` is about where the range ends."""
     differences = [after - before for before, after in itertools.pairwise(values)]
     common = math.gcd(*differences)
     if not common:
         return None
     steps = [difference // common for difference in differences]
     reduced = math.gcd(*(x * z - y * y for x, y, z in zip(steps, steps[1:], steps[2:], strict=False)))
+    if len(values) < _MOST_FITTED and reduced * common > 2 * top:  # so few products may share a factor by chance
+        factors = (each for each in range(_SPARE_FACTORS, 0, -1) if reduced % each == 0)
+        reduced //= next(each for each in factors if reduced // each * common > max(values))
     m = reduced * common
     usable = [(x, y) for x, y in itertools.pairwise(steps) if math.gcd(x, reduced) == 1]
     if m <= max(values) or reduced < 2 or not usable:

@@ -5,6 +5,7 @@ from typing import Literal
 
 import numpy as np
 
+from battery.engine.kinds import holds_outcomes
 from battery.engine.views.block import Block, View
 from battery.engine.views.values import WORDS
 from battery.kernels.fields import as_uint64, field_of, packed
@@ -137,3 +138,53 @@ class Wide(View):
 
 
 WIDE = Wide()
+
+
+@dataclass(frozen=True)
+class InPlace(View):
+    """One bit of every outcome in an even range, strung as by `Packed`. No value is passed over, so lags are true.
+
+    The "low" bit is a word's lowest after `%`, and the "top" bit, the half of the range, is its top one after scaling.
+    """
+
+    end: Literal["top", "low"]
+    keeps_places = True
+
+    @property
+    def key(self) -> str:
+        return f"in-place-{self.end}"
+
+    @property
+    def words(self) -> str:
+        return "the lowest bit" if self.end == "low" else "the bit that says which half of the range a value is in"
+
+    def size(self, source_size: int) -> int | None:
+        return FULL_WORD if has_bits_in_place(source_size) else None
+
+    def items_per_value(self, source_size: int) -> float:
+        return 1 / 64
+
+    def extract(self, block: Block) -> np.ndarray:
+        values = block.values[: len(block.values) // 64 * 64]
+        bits = values & 1 if self.end == "low" else values >= block.size // 2
+        return np.packbits(bits, bitorder="little").view(np.uint64)
+
+
+class Parity(View):
+    """The same lowest bits, one to an item."""
+
+    key, words, keeps_places = "parity", "the lowest bit", True
+
+    def size(self, source_size: int) -> int | None:
+        return 2 if has_bits_in_place(source_size) else None
+
+    def items_per_value(self, source_size: int) -> float:
+        return 1
+
+    def extract(self, block: Block) -> np.ndarray:
+        return block.values & 1
+
+
+def has_bits_in_place(size: int) -> bool:
+    """Those of a power of two are in place in every view."""
+    return holds_outcomes(size) and size % 2 == 0 and not is_power_of_two(size)

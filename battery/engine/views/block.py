@@ -5,6 +5,8 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
+from battery.ranges import is_power_of_two
+
 
 class Block:
     """Consecutive values of a source with range 0..size-1. Each view of them is computed once."""
@@ -25,6 +27,11 @@ class Block:
 
 class View(ABC):
     of_bits = True  # its items are made of the values' bits, rather than being the values
+    keeps_places = False  # even so, it passes over no value of a range that is no power of two
+
+    def passes_over_values(self, source_size: int) -> bool:
+        """If so, distances between its items are not those between the values."""
+        return self.of_bits and not self.keeps_places and not is_power_of_two(source_size)
 
     @property
     @abstractmethod

@@ -163,8 +163,29 @@ PLANTED = {
 }
 
 
+# Of outcomes: the size of their range, too. They are made by scaling.
+PLANTED_IN_OUTCOMES = {
+    "lagged-sums": (made_by("lfib-55-24"), 6, "lags 24 and 55"),
+    "congruential-sums": (made_by("lcg(m=2^32-5, a=1588635695, c=123)"), 52, "A congruential generator leaves this"),
+    "doubling-differences": (made_by("glibc"), 6, "whose modulus is a power of two"),
+    "halves": (made_by("xorshift32"), 37, "degree 32 "),
+    "distinct-values": (lambda x: np.random.default_rng(0).permutation(2**15)[:2000] << 17, 2**15, "None of the 2,000"),
+}
+
+
+@pytest.mark.parametrize("family", PLANTED_IN_OUTCOMES)
+def test_a_flaw_planted_in_outcomes_is_caught_and_named(family):
+    plant, size, words = PLANTED_IN_OUTCOMES[family]
+    clean, flawed = (
+        battery.audit(each.astype(np.int64) * size >> 32, tests=family, range=(0, size - 1))
+        for each in (sound(2000), plant(sound(2000)))
+    )
+    assert clean.verdict == "pass" != flawed.verdict
+    assert words in flawed.findings[0]
+
+
 def test_every_family_has_a_planted_flaw():
-    assert set(PLANTED) == {row.test.family for row in DEEP}
+    assert {*PLANTED, *PLANTED_IN_OUTCOMES} == {row.test.family for row in DEEP}
 
 
 @pytest.mark.parametrize("family", PLANTED)

@@ -232,6 +232,41 @@ def congruence(data, finding, a, c, m, shifted, share, checked):
     return 0 <= 100 * statistics.fmean(held) - (share or 100) < 0.1
 
 
+@checks(
+    rf": ((?:-?\d*x\[n(?:-\d+)?\](?: [-+] )?)+), modulo {NUMBER}, is (.*) in (?:all|{NUMBER}% of the) {NUMBER} places "
+    rf"checked, where chance gives {NUMBER}%"
+)
+def favoured_sum(data, finding, formula, modulus, which, share, checked, chance):
+    terms = re.findall(r"(-? ?)(\d*)x\[n(?:-(\d+))?\]", formula)
+    terms = [(int(times or 1) * (-1 if "-" in sign else 1), int(lag or 0)) for sign, times, lag in terms]
+    values, first = np.array(data.values), max(lag for _, lag in terms)
+    residues = sum(factor * values[first - lag :][:checked] for factor, lag in terms) % modulus
+    figures = [number(each) for each in re.findall(NUMBER, str(which))]
+    if "one of" in str(which):  # the search chose them on a part of the data
+        held = np.sort(np.unique(residues, return_counts=True)[1])[-figures[0] :].sum() / checked
+        return 100 * held >= (share or 100) and is_percent(chance, figures[0] / modulus)
+    if "within" in str(which):
+        figures = np.arange(figures[1] - figures[0], figures[1] + figures[0] + 1) % modulus
+    held = np.isin(residues, figures).mean()
+    return -1e-9 <= 100 * held - (share or 100) < 0.1 and is_percent(chance, len(figures) / modulus)
+
+
+@checks(rf"^Among the {NUMBER} values there are {NUMBER} different ones|^None of the {NUMBER} values repeats")
+def different_values(data, finding, count, different, all_different):
+    return (len(data.values), len(set(data.values))) == (count or all_different, different or all_different)
+
+
+@checks(rf"as from round\(\): {NUMBER} and {NUMBER} occur {NUMBER} times")
+def rounded_ends(data, finding, first, last, count):
+    return data.values.count(first) + data.values.count(last) == count
+
+
+@checks(rf"(?:those|^Values) from {NUMBER} to {NUMBER} occur {NUMBER} times where {NUMBER} would")
+def low_values(data, finding, first, last, count, expected):
+    due = len(data.values) * (last - first + 1) / data.size
+    return sum(first <= each <= last for each in data.values) == count and expected == pytest.approx(due, rel=0.006)
+
+
 def sequence(data, law):
     """The sequence that a law is about, by the recipe in docs/record.md."""
     recipe = law["sequence"]
@@ -259,6 +294,9 @@ def share_obeying(items, law):
     columns = [(factor, words[offset : offset + len(places)]) for factor, offset in law["terms"]]
     if law["operation"] == "xor":
         return float(np.mean(np.bitwise_xor.reduce([column for _, column in columns]) == law["constant"]))
+    if law["operation"] == "among":
+        residues = sum(factor * column for factor, column in columns) % modulus
+        return statistics.fmean(each in law["residues"] for each in residues)
     gaps = (sum(factor * column for factor, column in columns) - law["constant"]) % modulus
     return float(np.mean((gaps <= law["tolerance"]) | (modulus - gaps <= law["tolerance"])))
 

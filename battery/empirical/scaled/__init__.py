@@ -1,0 +1,1 @@
+"""Laws of a generator's words that survive when each is scaled to a small range, or taken modulo it."""
