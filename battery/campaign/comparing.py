@@ -5,20 +5,24 @@ import numbers
 import os
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
+from dataclasses import replace
 from typing import Any
 
 from battery.audit_options import AuditOptions
-from battery.campaign import planning
+from battery.campaign import fingerprints, planning
 from battery.campaign.folder import REPORT_FILES, CampaignFolder
 from battery.campaign.gate import REQUIRED, required_jobs
-from battery.campaign.jobs import Job, Origin
+from battery.campaign.jobs import Job, Origin, unknown_fingerprint
 from battery.campaign.workers import dispatch
 from battery.collisions.plan import CollisionSuite, check_memory
 from battery.data.options import ReadOptions
 from battery.engine.machine import available_cores
 from battery.engine.plan import Suite
 from battery.errors import InputError
+from battery.grouping import open_groups
+from battery.opening import read_claim
 from battery.quantities import parse_bytes
+from battery.sources.handover import for_client
 from battery.sources.seeds import seed_has_no_effect
 from battery.suites.catalogue import find_suite, with_parameters
 from battery.verdicts import DEFAULT_ALPHA, DEFAULT_SEED
@@ -56,6 +60,9 @@ def compare(
     fresh: bool = False,
     threads: int | None = None,
     scheduler: str | None = None,
+    title: str | None = None,
+    author: str | None = None,
+    client: str | None = None,
     progress: Callable[[int, int | None], None] | None = None,
     notify: Callable[[str], None] = _log.info,
     **read_options: Any,
@@ -76,6 +83,8 @@ def compare(
     ['fail', 'pass']
     """
     reading = ReadOptions(**read_options)
+    if reading.dist is not None:
+        read_claim(reading.dist)  # a mistake in it is told before any run
     if not isinstance(suite, str):
         raise InputError("compare takes a suite by its name, such as 'quick' or 'nist(sequences=100)'.")
     suite = str(with_parameters(suite, memory=None if memory is None else parse_bytes(memory)))
@@ -92,6 +101,7 @@ def compare(
         raise InputError("The list of sources is empty. Leave it out to compare every registered generator.")
     listed = planning.default_sources() if by_default else named
     jobs = planning.plan(listed, programs, options, seed_range, reading, state_words, init)
+    jobs = [each for job in jobs for each in _under_claim(job, reading)]
     required = required_jobs([require] if isinstance(require, str) else require, jobs)
     faults = [job.fault for job in jobs if job.fault]
     if len(faults) == len(jobs):
@@ -124,7 +134,7 @@ def compare(
                     folder.save(job, run)
                 runs[job] = run
                 show(len(runs), len(jobs))
-        record = Record([runs[job] for job in jobs])
+        record = for_client(Record([runs[job] for job in jobs]), title, author, client)
         if required:
             record.extra[REQUIRED] = list(dict.fromkeys(runs[job].source for job in required))
         if folder:
@@ -134,6 +144,37 @@ def compare(
             notify(f"Stopped with {len(runs)} of {len(jobs)} runs finished. The same command resumes.")
         raise
     return record
+
+
+def _under_claim(job: Job, reading: ReadOptions) -> list[Job]:
+    """A job for each group of --by. A saved run holds only for the claim that it was made under."""
+    if job.origin is Origin.BUILT_IN:
+        return [job]
+    if reading.by is not None:
+        own = replace(reading, command=job.reading.command)
+        try:
+            groups, rest = open_groups(job.source, job.seed, own, job.options.alpha)
+        except InputError as error:
+            return [replace(job, fault=str(error), fingerprint=unknown_fingerprint())]
+        options = replace(job.options, alpha=job.options.alpha / len(groups))
+        return [
+            Job(
+                data.name,
+                data,
+                Origin.OBJECT,
+                unknown_fingerprint(),
+                options,
+                None,
+                rest,
+                label=job.label and f"{job.label}, {data.info['group']['value']}",
+            )
+            for data in groups
+        ]
+    if not isinstance(reading.dist, str | os.PathLike | None):
+        return [replace(job, fingerprint=unknown_fingerprint())]
+    if reading.dist is not None and os.path.isfile(reading.dist):
+        return [replace(job, fingerprint=job.fingerprint + fingerprints.of_file(reading.dist))]
+    return [job]
 
 
 def _checked_suite(options: AuditOptions) -> Suite:

@@ -1,1 +1,1 @@
-"""What values are claimed to be, whether stated or inferred, and the stream that tests them as that."""
+"""What the values should be: as the user states it, or as `inference.py` tells it from the data."""

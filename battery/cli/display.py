@@ -5,23 +5,60 @@ import math
 from battery.cli import entropy_display
 from battery.cli.screen import STYLES, Cells, Screen, Styled
 from battery.quantities import format_bytes
-from reports.record import Result, Run
-from reports.summary.meanings import statistic_label
+from reports.record import Record, Result, Run
+from reports.summary.meanings import statistic_label, tested_as
 from reports.summary.numbers import counted
 
 _EXIT_CODES = {"pass": 0, "linear": 1, "fail": 1, "error": 2, "inconclusive": 3}
-_MOST_FINDINGS = 8
+_WORST_FIRST = ("error", "fail", "linear", "inconclusive", "pass")
+_MOST_FINDINGS = _MOST_GROUPS = 8
 _MOST_SYMPTOMS = 2
 _P_HEADING = "two-sided p"
 _NUMERIC = ("tests", "n", "statistic", _P_HEADING)
 
 
-def exit_code(run: Run, allow_linear: bool = False) -> int:
-    return 0 if allow_linear and run.verdict == "linear" else _EXIT_CODES[run.verdict]
+def verdict_of(result: Run | Record, allow_linear: bool = False) -> str:
+    """Of groups, the worst."""
+    runs = result.runs if isinstance(result, Record) else [result]
+    return min(
+        ("pass" if allow_linear and run.verdict == "linear" else run.verdict for run in runs), key=_WORST_FIRST.index
+    )
 
 
-def show_run(run: Run, verbose: bool = False) -> None:
+def exit_code(result: Run | Record, allow_linear: bool = False) -> int:
+    return _EXIT_CODES[verdict_of(result, allow_linear)]
+
+
+def show_run(result: Run | Record, verbose: bool = False) -> None:
     screen = Screen()
+    if isinstance(result, Record):
+        _show_groups(screen, result, verbose)
+    else:
+        _show_one(screen, result, verbose)
+
+
+def _show_groups(screen: Screen, record: Record, verbose: bool) -> None:
+    """Those that do not pass in full, and then all of them in a table."""
+    runs, told = record.runs, [run for run in record.runs if verbose or run.verdict != "pass"]
+    for run in told[: None if verbose else _MOST_GROUPS]:
+        _show_one(screen, run, verbose, of_group=True)
+        screen.say("")
+    if not told:
+        for note in (note for note in runs[0].notes if all(note in run.notes for run in runs)):
+            screen.say(note, "dim")
+    claims, rows = list(dict.fromkeys(tested_as(run) for run in runs)), list[Cells]()
+    for run in runs:
+        claim = [run.claim.get("text", "")] * (len(claims) > 1)
+        rows.append(
+            [run.input["group"]["value"], f"{run.values:,}", *claim, Styled(run.verdict, STYLES.get(run.verdict, ""))]
+        )
+    screen.table([runs[0].input["group"]["by"], "n", *["tested as"] * (len(claims) > 1), "verdict"], rows, _NUMERIC)
+    stated = "stated" if all(run.claim.get("stated") for run in runs) else "inferred from the data"
+    screen.say(claims[0] if len(claims) == 1 else f"Tested as the table says for each group ({stated}).")
+    screen.say(f"Verdict: {verdict_of(record)}", STYLES.get(verdict_of(record), ""))
+
+
+def _show_one(screen: Screen, run: Run, verbose: bool, of_group: bool = False) -> None:
     say = screen.say
     say(_heading(run), "bold")
     if run.entropy and run.results:
@@ -62,7 +99,10 @@ def show_run(run: Run, verbose: bool = False) -> None:
         )
     if figure := entropy_display.figure_line(run):
         say(figure, "bold")
-    say(f"Verdict: {run.verdict}", STYLES.get(run.verdict, ""))
+    if not of_group:
+        if run.claim:
+            say(tested_as(run))
+        say(f"Verdict: {run.verdict}", STYLES.get(run.verdict, ""))
 
 
 def _heading(run: Run) -> str:

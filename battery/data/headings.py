@@ -18,6 +18,7 @@ ROWS = re.compile(
     r"event|round|batch|experiment|replicate|rep|iteration|iter|seq|id|datetime|epoch|elapsed|seed)s?([\W_].*)?",
     re.IGNORECASE,
 )
+MISSING = re.compile(r"na|n/a|<na>|null|missing|#n/a|#[a-z/0]+[!?]|\?|\.|-+|\.\.\.|…", re.IGNORECASE)
 _DRAWS = re.compile(r"[xyu0]|v|val|rand\w*|rnd|draw\w*|roll|sample|reading|output|data|word", re.IGNORECASE)
 COINS = [
     pair.split("/")

@@ -2,23 +2,13 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, NoReturn, Protocol
+from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
 from battery.errors import InputError
-from battery.outcome import Outcome
 
 BATCH = 2**16  # values converted at a time, so that they stay in cache
-
-
-class OwnTests(Protocol):
-    """Tests of records, such as tokens, which the values alone would not show."""
-
-    @property
-    def families(self) -> dict[str, str]: ...
-
-    def outcomes(self) -> list[Outcome]: ...
 
 
 @dataclass(frozen=True)
@@ -58,8 +48,6 @@ class Numbers:
 
     `bounds` is their range if the format fixes it, `printed` says that they were decimal text, and
     `word_bits` is the width of an array's unsigned type. `row` is how many make a record, if several do.
-    `doubt` is a question that must be settled before they are taken for draws, and `are_draws` says that
-    their headings settle it. `likely_tally` is what they stand for unless they are a sample for `fit`.
     """
 
     name: str
@@ -73,12 +61,6 @@ class Numbers:
     row: int = 0
     headings: tuple[str, ...] = ()  # of the chosen fields, if they have any
     keys: Keys | None = None
-    doubt: str = ""
-    are_draws: bool = False
-    likely_tally: dict[str, int] | None = None
-    own_tests: OwnTests | None = None  # fed as the batches are read
-    causes: list[str] = field(default_factory=list)  # findings that lead if they are rejected
-    tally: dict[str, int] | None = None  # in place of batches: the count of each face
     _ahead: list[Batch] = field(default_factory=list)
 
     def head(self, count: int) -> list[Batch]:

@@ -23,16 +23,22 @@ def unseen_allowance(count: int) -> float:
     return min(max(math.sqrt(count) / 2, 3.0), 14.0)
 
 
+def usual_range(least: int, most: int, count: int) -> tuple[int, int] | None:
+    """The one whose ends so many values could well have stopped short of, if there is any."""
+    slack = (most - least + 1) * unseen_allowance(count) / count
+    fitting = (ends for ends in _USUAL if 0 <= least - ends[0] <= slack and 0 <= ends[1] - most <= slack)
+    return next((ends for ends in fitting if ends[1] < 2**64), None)
+
+
 def infer_range(values: np.ndarray, complete: bool) -> tuple[int, int]:
     """`complete` says that no more values follow these."""
     count, least, most = len(values), int(values.min()), int(values.max())
     if least == most:
         return next((low, high) for low, high in _USUAL if low <= least <= high and (low == 0 or least < 0))
+    if usual := usual_range(least, most, count):
+        return usual
     seen = most - least + 1
     slack = seen * unseen_allowance(count) / count
-    for low, high in _USUAL:
-        if 0 <= least - low <= slack and 0 <= high - most <= slack and high < 2**64:
-            return low, high
     # A complete sample is widened by the gap expected at each end. One that goes on is kept inside the true range,
     # where it is exactly uniform, and without the two values that would always sit on its very ends.
     gap = (seen - 1) // (count - 1)

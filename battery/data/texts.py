@@ -6,7 +6,9 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from battery.data.numbers import Numbers
+from battery.data.headings import MISSING
+from battery.data.numbers import Batch, Numbers
+from battery.data.wording import quoted
 from battery.errors import InputError
 
 
@@ -59,6 +61,28 @@ class Texts:
     as_string: Callable[[], Numbers] | None = None
     unit: str = "line"  # what the cells' `lines` count: "value" where there are no lines
     advice: str = ""  # follows a complaint about a field, such as how to pass over status lines
+
+    def as_values(
+        self, value_of: Callable[[str], Any], complaint: str = "", watch: Callable[[np.ndarray], None] | None = None
+    ) -> Numbers:
+        """A value for each field, which may be a string. One that has None is refused with the `complaint`."""
+
+        def batches() -> Iterator[Batch]:
+            first = 0
+            for piece in filter(len, self.pieces):
+                cells = piece.cells()
+                known = {cell: value_of(cell.decode(errors="replace")) for cell in dict.fromkeys(cells)}
+                for cell in (cell for cell, value in known.items() if value is None):
+                    text = cell.decode(errors="replace")
+                    fault = "marks a missing value. Fill it in or delete it." if MISSING.fullmatch(text) else complaint
+                    self.refuse(piece.lines[cells.index(cell)], f"{quoted(text)} {fault}")
+                values = np.array([known[cell] for cell in cells])
+                if watch:
+                    watch(values)
+                yield Batch(values, first, piece.lines if self.unit == "line" else None)
+                first += len(values)
+
+        return Numbers(self.name, batches(), self.notes, self.info, self.close, row=self.row, headings=self.headings)
 
     def refuse(self, line: int, complaint: str) -> NoReturn:
         raise InputError(f"{self.name}, {self.unit} {line}: {complaint} {self.advice}".rstrip())

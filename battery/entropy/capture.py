@@ -10,10 +10,13 @@ from typing import Any
 
 import numpy as np
 
+from battery.claims.counts import is_tally
+from battery.claims.inference import symbols_of
 from battery.data.numbers import BATCH, Batch, Numbers, numbered
 from battery.data.options import ReadOptions
 from battery.data.signatures import container_of
 from battery.data.stream import Stream
+from battery.data.texts import Texts
 from battery.errors import InputError
 from battery.sources.locating import locate
 from battery.sources.misreads import as_words
@@ -154,7 +157,9 @@ def _numbers_of(source: Any, seed: int | None, options: ReadOptions, packed: boo
         located = _as_samples(located, options, packed) if located.guessed else located
         located = located.numbers()
     try:
-        if located.tally is not None or options.format in ("tally", "lottery"):
+        if isinstance(located, Texts):
+            located = symbols_of(located, options)
+        if is_tally(located, options) or options.format == "lottery":
             raise InputError(
                 f"{located.name} is read as counts or draws, and not as samples in the order that they came."
             )

@@ -1,18 +1,19 @@
 """Draws that already exist, in an array or a file."""
 
 import itertools
+import math
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
 
 from battery.data.options import ReadOptions
+from battery.data.samples import ASSUMED_LENGTH, Samples
+from battery.errors import InputError
 from battery.fit.draws import Convert, as_array
 from battery.fit.subjects.subject import BLOCK
-
-_ASSUMED_LENGTH = 2**24  # of a file that goes on past its first block; it only sets how fine the cells are
 
 
 @dataclass
@@ -53,27 +54,30 @@ def open_stored(source: Any, what: str, convert: Convert = as_array) -> Stored:
 
 
 def read_stored(source: Any, options: ReadOptions) -> Stored:
-    from battery.sources.samples import read_samples
+    from battery.opening import open_sample
 
-    samples = read_samples(source, options)
-    blocks = _in_blocks(samples)
+    return stored_from(open_sample(source, options))
+
+
+def read_claimed(path: Any, target: Any) -> tuple[Stored, Any]:
+    """The draws of a file, shaped for the target, and the target with its items as the file has them."""
+    from battery.claims.draws import Sampled
+    from battery.fit.subjects.from_target import is_an_example
+    from battery.opening import open_draws
+
+    if is_an_example(target):
+        return read_stored(path, ReadOptions()), target
+    draws = open_draws(path, ReadOptions(dist=target))
+    if not isinstance(draws, Sampled):
+        raise InputError(f"{draws.name} is a tally, and not a sample. Test its counts with audit(path, dist=target).")
+    return stored_from(draws.samples), draws.target
+
+
+def stored_from(samples: Samples) -> Stored:
+    size = max(1, BLOCK // math.prod(samples.shape))
+    blocks = (draws for draws, _ in samples.blocks(size))
     first = list(itertools.islice(blocks, 1))
     n = sum(map(len, first))
-    n = n if n < BLOCK else _ASSUMED_LENGTH
-    blocks = itertools.chain(first, blocks)
-    return Stored(samples.name, n, blocks, samples.decimals, samples.significant_digits, samples)
-
-
-def _in_blocks(pieces: Iterable[np.ndarray]) -> Iterator[np.ndarray]:
-    """The same blocks however the input arrives."""
-    held: list[np.ndarray] = []
-    for piece in pieces:
-        held.append(piece)
-        while sum(map(len, held)) >= BLOCK:
-            joined = np.concatenate(held) if len(held) > 1 else held[0]
-            yield joined[:BLOCK].copy()
-            held = [joined[BLOCK:]]
-        if held[-1] is piece:
-            held[-1] = piece.copy()
-    if sum(map(len, held)):
-        yield np.concatenate(held)
+    return Stored(
+        samples.name, n if n < size else ASSUMED_LENGTH, itertools.chain(first, blocks), *samples.printed, samples
+    )

@@ -6,6 +6,7 @@ import numpy as np
 
 from battery.data.stream import Stream
 from battery.errors import InputError
+from battery.remarks import TestedAs
 from generators.compiled import Instruction, kernel
 
 
@@ -13,7 +14,7 @@ class ReversedStream(Stream):
     """Closes `stream` if it cannot be reversed."""
 
     def __init__(self, stream: Stream) -> None:
-        if stream.size.bit_count() != 1 or stream.tallied or not stream.suite_applies:
+        if stream.size.bit_count() != 1 or not stream.suite_applies:
             stream.close()
             raise InputError(
                 f"--reverse-bits needs words of whole bits, in order, but {stream.name} holds values from {stream.low} "
@@ -28,6 +29,12 @@ class ReversedStream(Stream):
         count = self._stream.fill(out)
         reverse(out[:count], self._bits)
         return count
+
+    def tested_as(self) -> TestedAs:
+        return self._stream.tested_as()
+
+    def doubts(self, alpha: float) -> list[str]:
+        return self._stream.doubts(alpha)
 
     def close(self) -> None:
         self._stream.close()

@@ -1,6 +1,7 @@
 """Reads text: first its encoding, then its shape, then the notation of its fields."""
 
 import codecs
+from typing import Any
 
 from battery.data.numbers import Numbers
 from battery.data.options import RAW_FORMATS, ReadOptions
@@ -39,7 +40,7 @@ def read_text(channel: Channel, options: ReadOptions) -> Words | Numbers:
     raise sample.no_values(options)
 
 
-def _read_fields(fields: Fields, options: ReadOptions) -> Numbers:
+def _read_fields(fields: Fields, options: ReadOptions) -> Any:
     if not fields.cells and fields.reading is None:
         raise InputError(f"{fields.channel.name} holds no values.")
     reading = fields.reading or reading_of(fields.cells, options)

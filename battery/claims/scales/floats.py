@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from battery.claims.rivals import Rival
 from battery.claims.scales.denominators import find_grid, find_offset, find_ripple, residuals
-from battery.claims.scales.precision import SAMPLE, Precision, precision_of
 from battery.data.numbers import BATCH, Batch, Numbers, joined
 from battery.data.options import ReadOptions
+from battery.data.precision import SAMPLE, Precision, precision_of
 from battery.data.ranges import BEYOND_CHANCE, unseen_allowance
 from battery.data.wording import compact
 from battery.errors import InputError
@@ -19,6 +20,7 @@ SAFE_BITS = {True: 20, False: 40}
 MOST_DECIMAL_CELLS = 10**11
 CELLS_ABOVE_32_BITS = 10**8  # with 9 to 11 decimals, an unknown 32-bit modulus could neither be found nor ruled out
 LONG_STREAM = 2**28
+FEWEST_STEPS = 255  # of floats that are made from bytes; fewer are not what is meant by uniform floats
 
 
 @dataclass(frozen=True)
@@ -44,10 +46,13 @@ class Grid:
 class FloatScale:
     """k = D counts as 0 unless both ends are whole steps. That joins the two half cells that rounding leaves."""
 
-    def __init__(self, numbers: Numbers, head: list[Batch], complete: bool, options: ReadOptions) -> None:
+    def __init__(
+        self, numbers: Numbers, head: list[Batch], complete: bool, options: ReadOptions, ends: tuple[float, ...] | None
+    ) -> None:
         self._numbers = numbers
         self.kept: list[np.ndarray] | None = None
-        self._ends = options.bounds() or numbers.bounds or (0, 1)
+        low, high = (int(end) if end % 1 == 0 else end for end in ends or numbers.bounds or (0, 1))
+        self._ends = low, high
         values = np.concatenate([self._unit(batch) for batch in head])
         self._seen = len(values)
         self._least, self._most = float(values.min()), float(values.max())
@@ -60,13 +65,21 @@ class FloatScale:
         joins = f", with {self._ends[1]} counted as {self._ends[0]}" if self._wraps and self._most == 1 else ""
         numbers.notes.append(f"The floats are {grid.origin}: tested as {cells}{joins}.")
         numbers.info |= {"grid": grid.denominator // grid.merged, "on_grid": grid.error is not None}
+        self.claim, self.rivals = f"independent floats, uniform on [{low}, {high})", []
+        steps = grid.denominator // grid.merged
+        is_rounding = str(steps / (high - low)).rstrip("0.") == "1" and steps > 2 and steps > high - low
+        if steps < FEWEST_STEPS and not is_rounding and not (options.grid or options.bits):
+            self.claim = f"independent floats k/{steps} of [{low}, {high}], all equally likely"
+            why = f"the floats take only {self.high - self.low + 1} values"
+            flag, log_p = f"--dist 'uniform({low}, {high - low})'", -len(values) / 8
+            self.rivals = [Rival("uniform floats", why, flag, f"--grid {steps}", log_p, insists=True)]
 
     def _unit(self, batch: Batch) -> np.ndarray:
         with np.errstate(invalid="ignore"):  # raw bytes may be signalling NaNs
             values, (low, high) = batch.values.astype(np.float64, copy=False), self._ends
         if not (values.min() >= low and values.max() <= high):
             wrong = ~((values >= low) & (values <= high))
-            remedy = "If they are uniform on another interval, pass --range LO:HI; for any other law, use `fit`."
+            remedy = "If they are uniform on another interval, pass --range LO:HI; for any other law, pass --dist."
             if not np.isfinite(values[wrong.argmax()]):
                 remedy = "Find what made it: a sound generator never does."
             self._numbers.refuse(batch, wrong, f"is not in [{low}, {high}), as uniform floats must be. {remedy}")
@@ -137,7 +150,7 @@ def _whole_ends(grid: Grid, values: np.ndarray) -> int:
 
 
 def _choose_grid(
-    name: str, head: np.ndarray, written: np.ndarray, complete: bool, options: ReadOptions, ends: tuple[int, int]
+    name: str, head: np.ndarray, written: np.ndarray, complete: bool, options: ReadOptions, ends: tuple[float, float]
 ) -> Grid:
     """`head` is scaled to [0, 1], and `written` is the start of it as it came."""
     values = head[: len(written)]
@@ -160,10 +173,12 @@ def _choose_grid(
         return Grid(denominator, f"{'(k + 1/2)' if offset > 0 else 'k'}/{compact(denominator)}", offset, error)
     if (low, high) == (0, 1) and (grid := _finest_binary_grid(values, precision)):
         return grid
-    cells = (high - low) * 10**precision.decimals if precision.decimals else None
+    scaled = [end * 10 ** (precision.decimals or 0) for end in ends]
+    are_whole = precision.decimals and all(abs(end - round(end)) < 1e-6 for end in scaled)
+    cells = round(scaled[1]) - round(scaled[0]) if are_whole else None
     if cells and cells <= (10**6 if precision.single else MOST_DECIMAL_CELLS):
         return _decimal_cells(head, cells, precision, declared, len(head) if complete else LONG_STREAM)
-    bits = max(SAFE_BITS[precision.single] - (max(-low, high) // (high - low)).bit_length() + 1, 1)
+    bits = max(SAFE_BITS[precision.single] - int(max(-low, high) // (high - low)).bit_length() + 1, 1)
     kind = "single-precision and " if precision.single else ""
     rounded = f"rounded to {precision.decimals} digits and " if precision.decimals and not precision.single else kind
     return _top_bits(

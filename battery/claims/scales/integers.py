@@ -4,10 +4,12 @@ import math
 
 import numpy as np
 
+from battery.claims.rivals import Rival, rivals_of_integers
 from battery.data.numbers import Batch, Numbers, joined
 from battery.data.options import ReadOptions
 from battery.data.ranges import BEYOND_CHANCE, infer_range, range_without_strays, unseen_allowance
 from battery.data.wording import span
+from battery.remarks import Note, Topic
 from reports.summary.numbers import counted
 
 
@@ -19,6 +21,8 @@ class IntegerScale:
 
     def __init__(self, numbers: Numbers, low: int, high: int, inferred_from: int = 0) -> None:
         self.low, self.high = low, high
+        self.claim = f"independent integers, uniform on {span(low, high)}"
+        self.rivals: list[Rival] = []
         self._numbers = numbers
         self._inferred_from = inferred_from
         self._margin = math.floor((high - low + 1) * BEYOND_CHANCE / inferred_from) if inferred_from else 0
@@ -50,9 +54,10 @@ class IntegerScale:
             notes.append("")
         self._passed_over += len(values) - len(kept)
         self._numbers.info["passed_over"] = self._passed_over
-        notes[self._note] = (
+        notes[self._note] = Note(
             f"Left out {counted(self._passed_over, 'value')} just outside that range, which does not bias the rest. "
-            "State the true --range to test them all."
+            "State the true --range to test them all.",
+            Topic.LEFT_OUT,
         )
         return kept
 
@@ -71,6 +76,7 @@ class SignScale(IntegerScale):
 
     def __init__(self, numbers: Numbers) -> None:
         super().__init__(numbers, 0, 1)
+        self.claim = "independent tosses of a fair coin, -1 or 1"
         numbers.info["range_from"] = "values"
         numbers.notes.append("Read -1 and 1 as the bits 0 and 1. If 0 should occur too, pass --range -1:1.")
 
@@ -111,7 +117,9 @@ def integer_scale(numbers: Numbers, head: list[Batch], complete: bool, options: 
         f"Inferred the range {span(low, high)} from {sample}, which run from {values.min()} to {values.max()}. "
         "If it should be another, pass --bits or --range."
     )
-    return IntegerScale(numbers, low, high, len(values))
+    scale = IntegerScale(numbers, low, high, len(values))
+    scale.rivals = rivals_of_integers(low, high, values)
+    return scale
 
 
 def _are_raw_words(word_bits: int, high: int, values: np.ndarray) -> bool:

@@ -29,9 +29,7 @@ def diagnose_values(head: np.ndarray, low: int, size: int, info: dict[str, Any],
     if info.get("range_from") == "declared":
         least, most = infer_range(head, complete=True)
         if most - least + 1 < 0.95 * size and most & (most + 1) | least and is_even(head, least, most - least + 1):
-            return [
-                f"The values fill only {span(least + low, most + low)}: if that is their range, state it with --range."
-            ]
+            return [f"The values fill only {span(least + low, most + low)} of the stated {span(low, low + size - 1)}."]
     values = [int(value) + low for value in head[:1000]]
     further_digits = "".join(str(abs(value))[15:] for value in set(values))
     if len(further_digits) >= 12 and not further_digits.strip("0"):

@@ -44,7 +44,7 @@ def _on_cluster(source: str | None, suite: str, scheduler: str, choices: dict[st
     return run
 
 
-@with_read_options()
+@with_read_options(claims=True)
 def command(
     source: Annotated[str | None, typer.Argument(metavar="SOURCE", help=SOURCE_HELP, show_default=False)] = None,
     suite: options.SuiteName = "standard",
@@ -70,6 +70,9 @@ def command(
     json: options.Json = None,
     html: options.Html = None,
     csv: options.Csv = None,
+    title: options.Title = None,
+    author: options.Author = None,
+    client: options.Client = None,
     *,
     reading: ReadOptions,
 ) -> None:
@@ -83,7 +86,7 @@ def command(
     from battery.cli.progress import announce_law, at_work
 
     outputs = Outputs(json, html, csv)
-    outputs.check(source)
+    outputs.check(source, reading.dist)
     choices: dict[str, Any] = vars(reading) | {
         "seed": seed,
         "alpha": alpha,
@@ -97,6 +100,9 @@ def command(
         "reverse_bits": reverse_bits,
         "state_words": state_words,
         "init": init,
+        "title": title,
+        "author": author,
+        "client": client,
         "notify": tell,
     }
     with at_work() as progress, _explaining_interrupts():

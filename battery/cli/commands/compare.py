@@ -19,7 +19,7 @@ LINEAR_HELP = "Let `linear` pass --require and JUnit XML, and let `deep` go on p
 SCHEDULER_HELP = "Run on this Dask scheduler, or on a new one on this machine."
 
 
-@with_read_options("command")
+@with_read_options("command", claims=True)
 def command(
     sources: Annotated[list[str] | None, typer.Argument(metavar="SOURCE", help=SOURCES_HELP)] = None,
     commands: Annotated[list[str] | None, typer.Option("--command", metavar="TEXT", help=COMMAND_HELP)] = None,
@@ -44,6 +44,9 @@ def command(
     fresh: Annotated[bool, typer.Option("--fresh", help="Repeat the runs that are already saved in DIR.")] = False,
     threads: options.Threads = None,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS|local", help=SCHEDULER_HELP)] = None,
+    title: options.Title = None,
+    author: options.Author = None,
+    client: options.Client = None,
     *,
     reading: ReadOptions,
 ) -> None:
@@ -81,6 +84,9 @@ def command(
             fresh=fresh,
             threads=threads,
             scheduler=scheduler,
+            title=title,
+            author=author,
+            client=client,
             progress=progress,
             notify=tell,
             **vars(reading),

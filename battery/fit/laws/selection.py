@@ -37,6 +37,10 @@ class EvenSelection:
     def likeliest(self) -> float:
         return math.exp(-_log_choose(self.count, self.k))
 
+    def sets_or_fewer(self) -> int:
+        """How many sets there are, up to a number that no hash could tell apart."""
+        return math.comb(self.count, self.k) if _log_choose(self.count, self.k) < 200 else 2**288
+
     def draw(self, rng: np.random.Generator, size: int) -> np.ndarray:
         return np.array([rng.choice(self.count, self.k, replace=False) for _ in range(size)])
 

@@ -7,12 +7,12 @@ import math
 
 import numpy as np
 
+from battery.fit.checks.repeated_draws import birthdays
 from battery.fit.shuffles.decks import View, steps
 from battery.fit.shuffles.marks import FEWEST_ITEMS, Marks
 from battery.nulls.roots import crossing
 from battery.nulls.spacings import expected_repeats
 from battery.outcome import Insight, Outcome
-from battery.records.repeats import birthdays
 
 MOST_REMEMBERED = 2**21
 

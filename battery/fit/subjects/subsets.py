@@ -4,14 +4,17 @@ import itertools
 import math
 import numbers
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
 from battery.errors import InputError
 from battery.fit.checks.duplicates import check_repeated_rows, row_hashes
-from battery.fit.checks.selections import Inclusions, Pairs, check_table
+from battery.fit.checks.equal_counts import times
+from battery.fit.checks.repeated_draws import Seen
+from battery.fit.checks.selections import Inclusions, Pairs, Wording, check_table, summed
 from battery.fit.checks.serial import check_serial
+from battery.fit.checks.successive_sets import Places, Succession
 from battery.fit.checks.support import impossible
 from battery.fit.draws import as_array
 from battery.fit.laws.from_target import is_series
@@ -20,12 +23,15 @@ from battery.fit.laws.tables import checked_weights
 from battery.fit.layout import shown
 from battery.fit.subjects.subject import BLOCK, Impossible, Subject, Summary, about, first_of
 from battery.fit.wording import draws, percent
-from battery.outcome import Outcome
+from battery.nulls.counted import counts_evidence
+from battery.outcome import Insight, Outcome
 from rng_battery_quiet import insulated
 
 _MOST_SETS = 20_000
 _MOST_WEIGHTED_WORK = 10**6  # items times k
-_MOST_PAIRED = 512
+_MOST_PAIRED = 1024
+_FEWEST_ITEMS_DRAWN = 20
+_MOST_CHARTED = 1024
 _FAULTS = {"constraints": "a set with a repeated item", "support": "a set with an item that cannot be chosen"}
 
 
@@ -42,6 +48,7 @@ class Subsets:
             listed = range(int(items)) if isinstance(items, numbers.Integral) else items
             weights = [weights.get(item, math.nan) for item in listed]  # type: ignore[union-attr]
         self._items: np.ndarray | range
+        self._counted = isinstance(items, numbers.Integral)  # so a file may number or name them as it likes
         if isinstance(items, numbers.Integral) or (isinstance(items, range) and items.step == 1):
             self._items, order = items if isinstance(items, range) else range(int(items)), None
         else:
@@ -66,18 +73,30 @@ class Subsets:
 
 
 class Selections(Subject):
-    def __init__(self, target: Subsets) -> None:
+    """With `runs`, as `Places` has them, the order within a draw is judged too. It begins at `first_place` of a row."""
+
+    families: ClassVar = {
+        "succession": "Items that come again in the next draw too often or too seldom.",
+        "absence": "An item that stays away too long, as when the balls of a game were changed.",
+        "places": "Which items are drawn in which place, where the order of drawing was kept.",
+    }
+
+    def __init__(self, target: Subsets, noun: str = "item", runs: tuple[int, ...] = (), first_place: int = 0) -> None:
         self._items, self._law = target._items, target._law
-        count, k = self._law.count, self._law.k
-        weighted = isinstance(self._law, WeightedSelection)
+        law, count, k = self._law, self._law.count, self._law.k
+        self._wording = wording = Wording(noun, self._label)
+        weighted = isinstance(law, WeightedSelection)
         self.target, self.shape = f"{'weighted' if weighted else 'all'} sets of {k:,} of {count:,} items", (k,)
         self.block = max(1, BLOCK // k)
         self.default_n = int(np.clip(8 * BLOCK // k, 1000, 200_000))
-        self._inclusions = Inclusions(self._law, self._label)
-        self._pairs = Pairs(count, k, self._label) if not weighted and k > 1 and count <= _MOST_PAIRED else None
+        self._inclusions = Inclusions(law, wording)
+        self._pairs = Pairs(count, k, wording) if not weighted and k > 1 and count <= _MOST_PAIRED else None
+        self._succession = Succession(law, wording) if isinstance(law, EvenSelection) and k < count else None
+        self._within = Places(law, wording, runs, first_place) if isinstance(law, EvenSelection) and runs[1:] else None
+        self._seen = Seen()
         self._groups = {"the first half": lambda i: i < count // 2, "the even places": lambda i: i % 2 == 0}
-        if isinstance(self._law, WeightedSelection):
-            heavy = np.argsort(np.argsort(-self._law.weights))
+        if isinstance(law, WeightedSelection):
+            heavy = np.argsort(np.argsort(-law.weights))
             self._groups["the heavier half"] = lambda i: heavy[i] < count // 2
             self._groups["the heaviest two"] = lambda i: heavy[i] < 2
         self._counts = np.zeros((len(self._groups) + 1, k + 1), np.int64)  # the last row is for neighbours
@@ -126,10 +145,17 @@ class Selections(Subject):
         places, *faults = self._places(block)
         for (family, (count, first)), marked in zip(self._broken.items(), faults, strict=True):
             self._broken[family] = count + int(marked.sum()), first if count else shown(block[marked.argmax()])
-        rows = places[~(faults[0] | faults[1])]
+        is_set = ~(faults[0] | faults[1])
+        rows = places[is_set]
         self._inclusions.add(rows)
         if self._pairs:
             self._pairs.add(rows)
+        if self._succession:
+            self._succession.add(rows)
+        if self._within:
+            ranks = np.argsort(np.argsort(block[is_set], axis=1), axis=1)
+            self._within.add(np.take_along_axis(rows, ranks, axis=1))
+        self._seen.feed(rows, None if self.lines is None else self.lines[is_set])
         marks = [*(member(rows) for member in self._groups.values()), np.diff(rows, axis=1) == 1]
         self._counts += [np.bincount(marked.sum(axis=1), minlength=self._law.k + 1) for marked in marks]
         hashes = row_hashes(rows)
@@ -150,9 +176,13 @@ class Selections(Subject):
         if self._rows and self._law.k < self._law.count:
             sums, hashes = np.hstack(self._head)
             outcomes += [*self._inclusions.outcomes(), *self._company()]
-            outcomes.append(check_repeated_rows(hashes, self._law.likeliest(), "sets"))
+            if isinstance(self._law, WeightedSelection):
+                outcomes.append(check_repeated_rows(hashes, self._law.likeliest(), "sets"))
+            elif self._rows > 1:
+                outcomes.append(self._seen.outcome("draw", self._law.sets_or_fewer(), "duplicates", Insight.PATTERN))
+            outcomes += [each for part in (self._succession, self._within) if part for each in part.outcomes()]
             outcomes += about(check_serial(sums, np.sort(sums)), "sum", "In the sum of the chosen places")
-        return outcomes
+        return sorted(outcomes, key=lambda outcome: outcome.log_p or 0.0) if self._rows else outcomes
 
     def _company(self) -> Iterator[Outcome]:
         law = self._law
@@ -171,17 +201,43 @@ class Selections(Subject):
                 chances = law.from_group(member(np.arange(law.count)))
             else:
                 chances = law.from_group((law.count + number) // 2)
+                yield self._total(f"total-{number}", "inclusion", self._group_name(number), number, chances)
             text = f"A set with exactly {{}} of its items from {words}"
             yield from check_table(f"group-{number}", self._counts[number], chances, law.error, text.format)
         if isinstance(law, EvenSelection):
             text = "A set in which exactly {} of the items are followed by the next"
             yield from check_table("neighbours", self._counts[-1, :-1], law.neighbours(), 0.0, text.format)
+            yield self._total("consecutive", "company", f"consecutive {self._wording.noun}s", -1, law.neighbours())
+
+    def _group_name(self, number: int) -> str:
+        noun = self._wording.noun
+        if not number:
+            return f"the {noun}s from {self._label(0)} to {self._label(self._law.count // 2 - 1)}"
+        if isinstance(self._items, range):
+            return f"{'odd' if self._items.start % 2 else 'even'} {noun}s"
+        return f"the {noun}s {self._label(0)}, {self._label(min(2, self._law.count - 1))} and so on by twos"
+
+    def _total(self, test: str, family: str, name: str, row: int, chances: np.ndarray) -> Outcome:
+        """Summed over the draws, a slight lean shows sooner than in their kinds."""
+        total = int(self._counts[row] @ np.arange(self._law.k + 1))
+        log_p, expected = summed(total, self._rows, chances)
+        is_of_items = family == "inclusion"
+        seen = f"{name} were drawn {'' if is_of_items else 'together '}{times(total)}"
+        insight = Insight.LAW if is_of_items else Insight.PATTERN
+        return Wording.outcome(test, family, seen, total, self._rows, expected, log_p, insight)
 
     def summary(self, level: float) -> Summary:
         n, cells = max(self._rows, 1), self._inclusions.cells
         share = min(self._law.k / cells, 1.0)
         bias = (math.sqrt(2 * math.log(2 * cells / level)) + 2.33) / math.sqrt(n * share)
-        what = "an item" if cells == self._law.count else f"each of {cells:,} bands of items"
-        average = " of average chance" * isinstance(self._law, WeightedSelection)
+        law, noun = self._law, self._wording.noun
+        what = f"any one {noun}" if cells == law.count else f"each of {cells:,} bands of {noun}s"
+        average = " of average chance" * isinstance(law, WeightedSelection)
         note = f"What could have gone unseen: a bias of up to {percent(bias)} in how often {what}{average} is chosen."
-        return Summary({"power": {"inclusion_bias": bias}}, notes=[note], conclusive=0.5**n < level / 2)
+        # With fewer, not even the same set every time would fail.
+        conclusive = n * law.k >= _FEWEST_ITEMS_DRAWN and (law.k == law.count or law.likeliest() ** (n - 1) < level)
+        summary = Summary({"power": {"inclusion_bias": bias}}, notes=[note], conclusive=conclusive)
+        if law.count <= _MOST_CHARTED and isinstance(law, EvenSelection):
+            labels, expected = [self._label(item) for item in range(law.count)], n * law.inclusion()
+            summary.evidence["counts"] = counts_evidence(labels, self._inclusions.counts, expected, n, noun)
+        return summary

@@ -5,11 +5,11 @@ import re
 
 import numpy as np
 
+from battery.claims.pools import LARGEST_POOL, find_pools
 from battery.data.options import ReadOptions
 from battery.data.wording import listed, quoted
 from battery.errors import InputError
 from battery.sources.column_names import named_columns
-from battery.sources.lotteries import LARGEST_POOL, find_pools
 from battery.sources.syntax.fields import Reading, reading_of
 from battery.sources.syntax.lines import BODY_ROWS
 from battery.sources.syntax.notations import several, symbols, words
@@ -113,7 +113,7 @@ def _longest_draw(table: Table, columns: list[int]) -> list[int]:
     for start in small[:20]:
         run = [column for place, column in enumerate(small[small.index(start) :]) if column == start + place]
         rows = np.array([[int(row[column]) for column in run] for row in table.rows])
-        pools = find_pools(rows, most_extra=len(run))
+        pools = next(filter(None, (find_pools(rows[:, :end]) for end in range(len(run), 2, -1))), None)
         if pools and pools[0].width > max(len(best), 2):
             best = run[: pools[0].width]
     return best and _with_bonus(table, best)

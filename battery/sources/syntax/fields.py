@@ -2,14 +2,15 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, NoReturn, Protocol
 
 import numpy as np
 
-from battery.data.numbers import Batch, Numbers
+from battery.data.numbers import Batch, Keys, Numbers
 from battery.data.options import ReadOptions
+from battery.data.texts import Texts
 from battery.data.wording import quoted
 from battery.errors import InputError
 from battery.sources.catalogue import NOTATIONS
@@ -36,7 +37,7 @@ class Reading(Protocol):
     def holds(self, cell: str) -> bool:
         """Whether the cell is written like those, and so is no heading."""
 
-    def read(self, fields: "Fields") -> Numbers: ...
+    def read(self, fields: "Fields") -> Numbers | Texts: ...
 
 
 def reading_of(cells: list[str], options: ReadOptions) -> Reading | None:
@@ -61,9 +62,8 @@ class Fields:
     row: int = 0  # how many make a record, if that is regular
     reading: Reading | None = None  # if the shape settles it
     promised: int | None = None  # how many values a header says that there are
-    doubt: str = ""
-    are_draws: bool = False
-    likely_tally: dict[str, int] | None = None
+    headings: tuple[str, ...] = ()
+    keys: Keys | None = None
     may_skip: bool = False  # whether --skip-other-lines could help with a bad line
     is_bracketed: bool = False
     has_total: bool = False  # whether a last row may sum up the others
@@ -89,8 +89,24 @@ class Fields:
         if info["format"] == "text" and "notation" in info:
             info["format"] = info.pop("notation")
         channel.info |= info | channel.info
-        more |= {"doubt": self.doubt, "are_draws": self.are_draws, "likely_tally": self.likely_tally}
+        more |= {"headings": self.headings, "keys": self.keys}
         return Numbers(channel.name, batches, channel.notes, channel.info, channel.close, **more)
+
+    def texts(self, as_string: Callable[[], Numbers] | None = None) -> Texts:
+        first = [cleaned(cell) for cell in self.cells if cell]
+        numbers, advice = self.numbers(iter(()), "text", {}), SKIP_ADVICE * self.may_skip
+        return Texts(
+            numbers.name,
+            first,
+            self.filled_pieces(),
+            numbers.notes,
+            numbers.info,
+            numbers.close,
+            self.row,
+            self.headings,
+            as_string,
+            advice=advice,
+        )
 
     def pieces(self, unbounded: bool = False) -> Iterator[Tokens]:
         """With `unbounded`, a field of a list may have any length, and comes in parts if need be."""

@@ -2,10 +2,12 @@
 
 import itertools
 import re
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from dataclasses import replace
 
-from battery.data.numbers import Numbers
+from battery.claims.counts import USUAL_FACES, are_like_counts
+from battery.claims.counts import _are_even as are_spread_evenly
+from battery.data.numbers import Keys, Numbers, Pair
 from battery.data.options import ReadOptions
 from battery.data.wording import quoted
 from battery.sources.syntax.encoding import decoded
@@ -13,17 +15,7 @@ from battery.sources.syntax.fields import Fields
 from battery.sources.syntax.notations.words import is_coin
 from battery.sources.syntax.splitting import Tokens
 from battery.sources.syntax.table import counts_rows
-from battery.sources.syntax.tokens import MISSING, POINT, cleaned
-from battery.sources.tally import (
-    MAY_BE_COUNTS,
-    MOST_DOUBTED,
-    MOST_FACES,
-    USUAL_FACES,
-    are_crowded,
-    are_like_counts,
-    are_spread_evenly,
-    question,
-)
+from battery.sources.syntax.tokens import POINT, cleaned
 
 _DICE = (4, 6, 8, 10, 12, 20, 37, 38)  # and wheels
 COUNTS = re.compile(
@@ -119,39 +111,11 @@ def look_like_counts(cells: list[str]) -> bool:
     return all(map(_COUNT.fullmatch, cells)) and are_like_counts(list(map(_count, cells)))
 
 
-def raise_doubt(
-    fields: Fields, face_heading: str, heading: str, cells: list[str], options: ReadOptions, labels: Sequence[str] = ()
-) -> None:
-    """For numbers, each beside one of the `labels`, that were not plainly a tally."""
-    if (COUNTS.fullmatch(heading) or _SURE_FACES.fullmatch(face_heading)) and not options.format and _are_shares(cells):
-        fields.doubt = (
-            f"The numbers in {fields.channel.name} add up as the shares of faces do, and only counts can be tested. "
-            "Write the counts, or pass --format text if they are draws."
-        )
-    if options.format or options.bits or not all(cell.isdecimal() and len(cell) < 19 for cell in cells):
-        return
-    counts, is_called_counts = list(map(int, cells)), bool(COUNTS.fullmatch(heading))
-    are_rows = bool(ROWS.fullmatch(face_heading))
-    are_like = 1 < len(counts) <= MOST_DOUBTED and (are_like_counts(counts) or are_crowded(counts))
-    if names_draws(heading):
-        return
-    # Headings such as `index,height` speak of draws, and `n,count` or none at all may be those of a tally.
-    may_be_tally = is_called_counts or _AMOUNTS.fullmatch(heading)
-    if are_like and may_be_tally and not are_rows and not options.range and len(counts) in USUAL_FACES:
-        is_die = len(counts) in _DICE and list(labels) == [
-            str(face + (len(counts) < 37)) for face in range(len(counts))
-        ]
-        if is_die and not heading and not face_heading and are_crowded(counts):
-            fields.likely_tally = dict(zip(labels, counts, strict=True))
-        else:
-            fields.doubt = question(fields.channel.name, len(cells))
-    elif are_like or is_called_counts or (len(cells) <= 100 and not are_rows):
-        fields.notes.append(MAY_BE_COUNTS)
-
-
-def _are_shares(cells: list[str]) -> bool:
-    total = sum(POINT.parse(cell.rstrip("%")) or 0 for cell in cells)
-    return not all(map(str.isdigit, cells)) and len(cells) > 1 and (0.99 < total < 1.01 or 99 < total < 101)
+def number_them(fields: Fields, heading: str) -> None:
+    pairs = [Pair(str(i), value, i) for i, cell in enumerate(fields.cells) if (value := POINT.parse(cell)) is not None]
+    fields.keys = Keys("", [Pair(str(i + 1), *pair[1:]) for i, pair in enumerate(pairs)], True, lambda: iter(pairs))
+    fields.keys = replace(fields.keys, pairs=lambda: iter(fields.keys.first))  # type: ignore[union-attr]
+    fields.headings = ("n",)
 
 
 def side_by_side(faces: list[str], counts: list[str], line: int) -> Iterator[Tokens]:
@@ -163,28 +127,17 @@ def side_by_side(faces: list[str], counts: list[str], line: int) -> Iterator[Tok
 def read_tally(fields: Fields, options: ReadOptions, count_first: bool = False) -> Numbers:
     """The fields are faces and counts by turns."""
     fields.has_total = True
-    tally: Counter[str] = Counter()
+    pairs = []
     cells = (pair for tokens in fields.pieces() for pair in zip(tokens.cells(), tokens.lines.tolist(), strict=True))
     for (first, line), (second, _) in itertools.zip_longest(cells, cells, fillvalue=(b"", 0)):
         face, count = (cleaned(decoded(cell)) for cell in ((second, first) if count_first else (first, second)))
         if _DOTTED.fullmatch(count) and (options.decimal or ("comma" if fields.delimiter == ";" else "")) == "comma":
             count = count.replace(".", "")
-        if not _COUNT.fullmatch(count):
+        if (value := POINT.parse(count)) is None:
             fields.refuse(line, f"the count of {quoted(face)} is {quoted(count)}, and not a whole number from 0 up.")
-        if _TOTAL.fullmatch(face) or not face:
-            if _count(count) != tally.total():
-                fields.refuse(line, f"the total is {count}, but the counts above it add up to {tally.total():,}.")
-            fields.notes.append(f"Line {line} is the total, and agrees with the counts.")
-            continue
-        if face.lower() == "nan" or (MISSING.fullmatch(face) and face.lower() not in ("-", "none")):
-            fields.refuse(line, f"the face {quoted(face)} marks missing values. Fill it in or delete the row.")
-        tally[face.removesuffix(":")] += _count(count)
-        if len(tally) > MOST_FACES:
-            fields.refuse(line, f"a tally may have {MOST_FACES:,} faces at most. Give the draws themselves.")
-    if fields.channel.cut:
-        fields.refuse(1, "a tally can be tested only whole.")
-    info = {"notation": "tally", **({"decimal": options.decimal} if options.decimal else {})}
-    return fields.numbers(iter(()), "a tally of faces and their counts", info, tally=tally)
+        pairs.append(Pair(face.removesuffix(":"), value, line))
+    fields.headings, fields.keys = ("count",), Keys("face", pairs, True, lambda: iter(pairs), of_mapping=True)
+    return fields.numbers(iter(()), "faces and their counts", {"decimal": options.decimal} if options.decimal else {})
 
 
 def _count(cell: str) -> int:

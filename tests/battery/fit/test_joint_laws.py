@@ -138,7 +138,7 @@ FAULTY = {
     "urn refilled": (lambda r, n: r.multinomial(12, [0.1, 0.2, 0.3, 0.4], n), URN, "The variance"),
     "one draw for all": (lambda r, n: r.normal(size=(n, 1)) + np.arange(2), stats.norm([0, 1]), "correlation of"),
     "complex, one part twice": (lambda r, n: r.normal(size=n) * (1 + 1j), Vector([stats.norm()] * 2), "imaginary"),
-    "reservoir, off by one": (reservoir(30, 5, reach=0), Subsets(30, 5), "is chosen too seldom"),
+    "reservoir, off by one": (reservoir(30, 5, reach=0), Subsets(30, 5), "was drawn"),
     "with replacement": (lambda r, n: r.integers(100, size=(n, 5)), Subsets(100, 5), "a repeated item"),
     "counted from 1": (lambda r, n: reservoir(9, 2)(r, n) + 1, Subsets(9, 2), "cannot be chosen"),
     "systematic": (
@@ -146,7 +146,7 @@ FAULTY = {
         Subsets(100, 5),
         "from the even places",
     ),
-    "in a row": (lambda r, n: (r.integers(9999, size=(n, 1)) + np.arange(3)) % 9999, Subsets(9999, 3), "A set"),
+    "in a row": (lambda r, n: (r.integers(9999, size=(n, 1)) + np.arange(3)) % 9999, Subsets(9999, 3), "Consecutive"),
     "keys u / w": (by_keys(lambda u: u / WEIGHTS), Subsets(12, 4, WEIGHTS), "Item "),
     "a tuple lost": (lambda r, n: np.sort(r.integers(2, size=(n, 2))), {(0, 0): 1, (0, 1): 1, (1, 1): 1}, "(0, 1)"),
     "a stray tuple": (lambda r, n: r.integers(2, size=(n, 2)), {(0, 0): 1, (0, 1): 1, (1, 1): 1}, "such as (1, 0)"),

@@ -13,13 +13,12 @@ import numpy as np
 import pytest
 from typer.testing import CliRunner
 
+from battery.claims import tallies as tally
 from battery.cli.main import build_app
 from battery.data.options import ReadOptions
 from battery.errors import InputError
 from battery.opening import open_stream
-from battery.sources import tally
 from battery.sources.containers import members, npy, workbook
-from battery.sources.syntax import tallies
 
 RNG = np.random.default_rng(1)
 WORDS = RNG.integers(0, 2**32, 900).tolist()
@@ -116,7 +115,7 @@ def test_each_suggested_flag_gives_a_result(saved, case):
         (b"v:1\nv:2\n" * 9999 + b"7" * 2**21, {}, None, "does not end within 1,048,576 bytes"),
         (b'{"a": [1, 2, ' + b"x" * 2**20, {}, None, "does not end within 4,096 bytes"),
         (b"0000000 0102\n0000002 0304\n*\nfffffffffff\n", {}, None, "1,099,511,627,776 bytes at most"),
-        (b"face,count\n1,5\n2,6\n3,7\n4,8\n", {}, (tallies, "MOST_FACES", 3), "3 faces at most"),
+        (b"face,count\n1,5\n2,6\n3,7\n4,8\n", {}, (tally, "MOST_FACES", 3), "3 faces at most"),
         (b"5\n6\n7\n8\n", {"format": "tally"}, (tally, "MOST_FACES", 3), "3 faces at most"),
         (lines(["1 2 3000"] * 9), {"format": "lottery"}, None, "numbered up to 1,000"),
         (lines(f"w{word % 200}x" for word in WORDS), {"format": "words"}, None, "128"),

@@ -245,7 +245,7 @@ def test_uuids_in_base64_and_beside_names():
         (lines(V4[:150] + V7[150:]), "versions 4, 7, mixed"),
         (lines(f"{i * 10007:08x}-d7f0-11ee-9abc-0242ac110002" for i in range(300)), "version 1 hold the time"),
         (lines(",".join(map(str, row)) for row in CHANGED_GAME), "If the game's balls were changed"),
-        (lines(["sum,count", *(f"{s},{600 - 100 * abs(s - 7)}" for s in range(2, 13))]), "sums of 2 dice"),
+        (lines(["sum,count", *(f"{s},{600 - 100 * abs(s - 7)}" for s in range(2, 13))]), "--dist 2d6"),
         (base64.encodebytes(saved_image("BMP") + bytes(999)), "is a BMP image"),
         (lines("".join(map(str, row)) for row in RNG.integers(1, 7, (3000, 5))), "--format digits --range 1:6"),
     ],

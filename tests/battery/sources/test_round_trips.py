@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from battery.data import interpreted
 from battery.data.options import FORMATS, ReadOptions
 from battery.errors import InputError
-from battery.sources.samples import read_samples
+from battery.opening import open_sample
 from battery.sources.syntax import fields, rewriting
 from battery.sources.syntax.parsing import FLOAT, NEGATIVE, UNPARSED, UNSIGNED, parse_plain
 from battery.sources.syntax.splitting import WHOLE_LINE, Splitter
@@ -24,7 +24,7 @@ encodings = st.sampled_from(["ascii", "utf-8-sig", "utf-16", "utf-32"])
 
 
 def samples_of(data, **options):
-    return [value for array in read_samples(data, ReadOptions(**options)) for value in array.tolist()]
+    return [value for array in open_sample(data, ReadOptions(**options)) for value in array.tolist()]
 
 
 @given(st.lists(st.integers(-(2**63), 2**63 - 1), min_size=3, max_size=40), separators, encodings)

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from battery.data import interpreted
 from battery.data.options import ReadOptions
+from battery.data.texts import Texts
 from battery.errors import InputError
 from battery.sources.locating import locate
 from battery.sources.syntax.splitting import Splitter
@@ -53,6 +54,8 @@ def test_it_gives_the_same_values(cells, form):
     def values():
         try:
             numbers = locate("\n".join(cells * 3).encode(), None, ReadOptions(format=form, encoding="utf-8"))
+            if isinstance(numbers, Texts):
+                return numbers.first
             return [(batch.values.dtype, batch.values.tobytes()) for batch in numbers]
         except InputError as error:
             return str(error)

@@ -7,7 +7,7 @@ import pytest
 
 from battery.data.options import ReadOptions
 from battery.errors import InputError
-from battery.sources.samples import read_samples
+from battery.opening import open_sample
 
 WORDS = np.random.default_rng(1).integers(0, 2**32, 600).tolist()
 STEPS = np.random.default_rng(2).integers(0, 10**6, 600).tolist()
@@ -25,7 +25,7 @@ def wrapped(items, width, separator):
 
 
 def numbers(text, **options):
-    return np.concatenate(list(read_samples(io.StringIO(text), ReadOptions(**options)))).tolist()
+    return np.concatenate(list(open_sample(io.StringIO(text), ReadOptions(**options)))).tolist()
 
 
 DIEHARDER = "#====\n# generator mt19937  seed = 1\n#====\ntype: d\ncount: 600\nnumbit: 32\n"
@@ -229,7 +229,7 @@ ERRORS = [
     ),
     (str(np.arange(2000) * 7 % 1999), {}, "left out in printing"),
     (lines(FLOATS) + "nan\n", {}, "line 601: nan is not in"),
-    (lines(FLOATS) + "1.5\n", {}, r"line 601: 1.5 is not in \[0, 1\).*fit"),
+    (lines(FLOATS) + "1.5\n", {}, r"line 601: 1.5 is not in \[0, 1\).*--dist"),
     (lines(FLOATS) + "0,5\n", {}, "line 601: '0,5'.*--decimal comma"),
     (wrapped(BITS, 24, "") + "0120\n", {}, "line 41: '2'"),
     ("1000\n" + lines(word % 6 + 1 for word in WORDS), {}, r"line 1: 1000 lies far from the others, which fill 1\.\.6"),

@@ -13,7 +13,6 @@ from battery.data.numbers import Batch, Numbers
 from battery.data.options import ReadOptions
 from battery.data.wording import quoted
 from battery.errors import InputError
-from battery.records.faces import FaceCounts
 from battery.sources.syntax.encoding import decoded
 from battery.sources.syntax.fields import Fields
 from battery.sources.syntax.lines import BODY_ROWS
@@ -63,16 +62,16 @@ class Numerals:
         info: dict[str, Any] = {"decimal": "comma" if notation == COMMA else "point"}
         if self.base != 10:
             info = {"base": self.base, **({"notation": "hex"} if self.base == 16 else {})}
-        pockets = None
+        pockets = False
         if self.base == 10 and _has_double_zero(fields.cells):
             triple = " and 000 as 38" if "000" in fields.cells else ""
-            pockets = FaceCounts(len(_POCKETS) - (not triple), lambda pocket: f"pocket {_POCKETS[pocket]}")
+            pockets = True
             fields.notes.append(f"Both 0 and 00 occur, as in American roulette: 00 was counted as 37{triple}.")
         if self.base == 10 and not self.options.format and fields.row < 2 and _are_codes(cells):
             fields.notes.append("If these are codes, pass --format tokens to have each of their places tested too.")
         batches = iter(_Reader(fields, notation, pockets))
         spelling = "numbers with decimal commas" if notation == COMMA else spelling
-        return fields.numbers(batches, spelling, info, printed=True, row=fields.row, own_tests=pockets)
+        return fields.numbers(batches, spelling, info, printed=True, row=fields.row)
 
 
 def _are_codes(cells: list[str]) -> bool:
@@ -86,7 +85,7 @@ def _has_double_zero(cells: list[str]) -> bool:
 
 
 class _Reader:
-    def __init__(self, fields: Fields, notation: Notation, pockets: FaceCounts | None) -> None:
+    def __init__(self, fields: Fields, notation: Notation, pockets: bool) -> None:
         self._fields = fields
         self._notation = notation
         self._pockets = pockets
@@ -94,8 +93,6 @@ class _Reader:
     def __iter__(self) -> Iterator[Batch]:
         fields, count = self._fields, 0
         for values, lines in _overlapped(self._parse, fields.pieces()):
-            if self._pockets:
-                self._pockets.feed(values[(values >= 0) & (values < self._pockets.size)].astype(np.int64))
             yield Batch(values, count, lines)
             count += len(values)
         if fields.promised not in (None, count) and not fields.channel.cut:

@@ -2,20 +2,15 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
 
-import numpy as np
-
-from battery.data.numbers import Batch, Numbers
 from battery.data.options import ReadOptions
-from battery.data.wording import listed, quoted
-from battery.records.faces import FaceCounts
-from battery.sources.syntax.encoding import decoded
+from battery.data.texts import Texts
 from battery.sources.syntax.fields import Fields
 from battery.sources.syntax.lines import MOST_WORDS
 from battery.sources.syntax.notation import base_of
-from battery.sources.syntax.tokens import MISSING, cleaned
+from battery.sources.syntax.tokens import MISSING
 
 _COINS = [
     pair.split("/")
@@ -68,27 +63,5 @@ class Vocabulary:
     def holds(self, cell: str) -> bool:
         return cell.casefold() in self.spellings
 
-    def read(self, fields: Fields) -> Numbers:
-        names = [quoted(word) for word in self.spellings.values()]
-        counts = FaceCounts(len(names), names.__getitem__)
-        kind = "the sides of a coin" if len(names) == 2 else f"{len(names)} equally likely words"
-        fields.notes.append(
-            f"The words stand for numbers: {listed([f'{name} is {i}' for i, name in enumerate(names)])}."
-        )
-        info = {"notation": "words", "words": list(self.spellings.values())}
-        return fields.numbers(self._batches(fields, counts), kind, info, bounds=(0, len(names) - 1), own_tests=counts)
-
-    def _batches(self, fields: Fields, counts: FaceCounts) -> Iterator[Batch]:
-        numbers = {word: number for number, word in enumerate(self.spellings)}
-        first = 0
-        for tokens in fields.filled_pieces():
-            cells = tokens.cells()
-            known = {cell: numbers.get(cleaned(decoded(cell)).casefold(), -1) for cell in set(cells)}
-            values = np.array([known[cell] for cell in cells])
-            if values.min() < 0:
-                at = int(values.argmin())
-                choices = listed([quoted(word) for word in self.spellings.values()])
-                fields.refuse_cell(int(tokens.lines[at]), decoded(cells[at]), f"is none of the words {choices}.")
-            counts.feed(values)
-            yield Batch(values, first, tokens.lines)
-            first += len(values)
+    def read(self, fields: Fields) -> Texts:
+        return fields.texts()

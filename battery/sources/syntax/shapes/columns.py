@@ -4,9 +4,9 @@ import itertools
 import re
 from typing import Any
 
+from battery.data.numbers import Keys, Pair
 from battery.data.options import ReadOptions
 from battery.data.wording import listed
-from battery.sources.syntax import tallies
 from battery.sources.syntax.choosing import choose, partly_blank
 from battery.sources.syntax.delimiters import table_of
 from battery.sources.syntax.fields import MOST_CELLS, SPELLING, Fields, Reading, reading_of, usual_length
@@ -15,7 +15,7 @@ from battery.sources.syntax.notation import base_of, most
 from battery.sources.syntax.notations.numerals import Numerals
 from battery.sources.syntax.splitting import BLANKS, WHOLE_LINE
 from battery.sources.syntax.table import Table, is_label
-from battery.sources.syntax.tokens import is_damaged_number
+from battery.sources.syntax.tokens import POINT, is_damaged_number
 
 _DELIMITER_NAMES = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", BLANKS: "spaces"}
 
@@ -48,19 +48,16 @@ def _weigh_counts(fields: Fields, sample: Sample, table: Table, options: ReadOpt
     """Whether the one column that is read may hold the counts of faces."""
     column = fields.columns[0]
     heading, labels = table.name_of(column), table.cells(int(not column))
-    is_called_counts = bool(tallies.COUNTS.fullmatch(heading))
-    fields.are_draws = tallies.rules_out_counts(heading)
-    if table.width < 2 or options.column not in (None, "all") or not (sample.complete or is_called_counts):
-        return
-    is_numbered = not table.names and any(_numbers_rows(table.cells(each)) for each in range(column))
-    is_pair = table.width == 2 and len(set(labels)) == len(labels)
-    if is_pair or is_numbered or is_called_counts:
-        faces = table.name_of(int(not column))
-        tallies.raise_doubt(fields, faces, heading, table.cells(column), options, labels if is_pair else ())
-
-
-def _numbers_rows(cells: list[str]) -> bool:
-    return len(set(cells)) == len(cells) and is_label(cells)
+    fields.headings = (heading,)
+    if (
+        table.width > 1
+        and options.column in (None, "all")
+        and len(set(labels)) == len(labels)
+        and column in table.bases
+    ):
+        values = [POINT.parse(cell) for cell in table.cells(column)]
+        pairs = [Pair(key, value, 0) for key, value in zip(labels, values, strict=False) if value is not None]
+        fields.keys = Keys(table.name_of(int(not column)), pairs, sample.complete, lambda: iter(pairs))
 
 
 def _reading_of_all(words: list[Row], options: ReadOptions) -> Reading | None:

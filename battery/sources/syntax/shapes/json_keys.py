@@ -62,11 +62,11 @@ def find(sample: Sample, options: ReadOptions) -> Fields | Numbers | None:
     spelling, at_end = _under(sample, paths, seen, in_thousands)
     fields = _fields(sample, spelling, paths, uniform=uniform, at_end=at_end)
     fields.row = sum(_to_a_record((leaf for leaf in seen if leaf.path == path), in_thousands) for path in paths)
-    fields.are_draws = tallies.rules_out_counts(_last_key(paths[0]))
+    fields.headings = (_last_key(paths[0]),)
     if len(paths) == 1 and len(sample.start) < FIRST_LOOK:
         keys = [leaf.key for leaf in seen if leaf.path == paths[0] and leaf.key and is_numbering(leaf.key)]
-        if keys or tallies.COUNTS.fullmatch(_last_key(paths[0])):
-            tallies.raise_doubt(fields, "", _last_key(paths[0]), columns[paths[0]], options)
+        if keys:
+            tallies.number_them(fields, "")
     return fields
 
 
@@ -189,7 +189,7 @@ def _places(sample: Sample, path: str, names: list[str], options: ReadOptions) -
     fields.notes = [f"Read place {listed([str(column + 1) for column in columns])} of each list{where} as {SPELLING}."]
     fields.row = len(columns)
     if width == 2 and options.column is None and len(sample.start) < FIRST_LOOK:
-        tallies.raise_doubt(fields, "", "", fields.cells, options)
+        tallies.number_them(fields, "")
     return fields
 
 

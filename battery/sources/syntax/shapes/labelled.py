@@ -15,7 +15,7 @@ from battery.sources.syntax.lines import Sample, body_of
 from battery.sources.syntax.notation import base_of, most
 from battery.sources.syntax.rewriting import OtherLines, each_line, line_blocks
 from battery.sources.syntax.table import is_label
-from battery.sources.syntax.tallies import raise_doubt
+from battery.sources.syntax.tallies import number_them
 from battery.sources.syntax.thousands import are_in_thousands
 
 _FURTHER = rb"(?:, ?| +)(?:[-+]?(?=[a-fA-F.]*\d)[-\da-fA-Fx.]++|[a-f]{2,}+|[A-F]{2,}+)(?![^\s,;|]|\s*[:=])"
@@ -58,7 +58,7 @@ def find(sample: Sample, options: ReadOptions) -> Fields | None:
     values = _values(sample, first + 1, pairs, labels, set(columns), OtherLines(channel, options))
     fields = Fields.listed(ConvertedChannel(channel, values), notes, {"format": "log", "labels": labels}, first + 1)
     if sample.complete and re.match(rb"[A-Za-z ]+\d+\s*[:=]", body[0]):  # as in `face 3: 170`
-        raise_doubt(fields, labels[0], "", fields.cells, options)
+        number_them(fields, labels[0])
     return fields
 
 

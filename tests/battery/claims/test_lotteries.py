@@ -162,8 +162,8 @@ def test_the_columns_of_the_balls_are_pointed_out():
 @pytest.mark.parametrize(
     ("text", "options", "message"),
     [
-        (table(changed(draws(), np.s_[700, :2], 9)), {"column": "all"}, "line 702: 9 is drawn twice"),
-        (table(draws()), {"range": "1:45"}, r"line \d+: 4\d is outside 1..45"),
+        (table(changed(draws(), np.s_[700, :2], 9)), {"column": "all"}, r"line 702: \[9, 9, .* a repeated item"),
+        (table(draws()), {"range": "1:45"}, r"line \d+: .* 4\d.* cannot come from a lottery of 6 from 1..45"),
         (FORMS["bare rows"](draws(3000)) + "\n1 2 3 4 5\n" + FORMS["bare rows"](draws(9)), {}, "line 3001"),
         ("1\n2\n3\n", {"format": "lottery"}, "is no lottery"),
     ],

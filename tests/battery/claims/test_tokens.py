@@ -11,7 +11,8 @@ import pytest
 
 import battery
 from battery.errors import InputError
-from battery.records import repeats, tokens
+from battery.fit.checks import repeated_draws as repeats
+from battery.fit.strings import places as tokens
 
 BASE62 = string.digits + string.ascii_uppercase + string.ascii_lowercase
 BASE58 = "".join(each for each in BASE62 if each not in "0OIl")

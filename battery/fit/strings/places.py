@@ -12,26 +12,30 @@ from typing import ClassVar
 
 import numpy as np
 
+from battery.fit.checks.equal_counts import most_unlikely, times
+from battery.fit.checks.repeated_draws import MOST_REMEMBERED, Seen
+from battery.fit.strings.form import Form
 from battery.nulls import tails
 from battery.nulls.cells import fit_counts, fit_expected
 from battery.outcome import Insight, Outcome
 from battery.quantities import about
-from battery.records.counts import most_unlikely, times
-from battery.records.repeats import MOST_REMEMBERED, Seen, birthdays
 
 MOST_COUNTED = 2**24  # characters
 MOST_COMPARED = 2**24  # pairs of characters within tokens
+MAY_BE_PREDICTABLE = (
+    "Tokens that pass may still be predictable: those of a seeded generator or the hash of a clock pass too. "
+    "`rng-battery identify` tries to predict them."
+)
 
 
 class TokenTests:
-    """`places` are numbered as the user counts them, and each has its alphabet."""
-
     families: ClassVar = {
         "token-repeats": "Finds a token that occurs twice, or short codes that repeat too often or too seldom.",
         "token-places": "Finds a place in the tokens that favours some characters, or follows another place or token.",
     }
 
-    def __init__(self, places: list[int], alphabets: list[str]) -> None:
+    def __init__(self, form: Form) -> None:
+        places, alphabets = [place + 1 for place in form.varying], [form.places[place] for place in form.varying]
         self._places, self._alphabets = places, alphabets
         self._sizes = np.array(list(map(len, alphabets)))
         self._seen = Seen()
@@ -52,8 +56,10 @@ class TokenTests:
     def has_enough(self) -> bool:
         return self._seen.count == MOST_REMEMBERED
 
-    def feed(self, symbols: np.ndarray, lines: np.ndarray) -> None:
+    def feed(self, symbols: np.ndarray, lines: np.ndarray | None) -> None:
         """A row for each token, with each character's number in its alphabet."""
+        if not len(symbols):
+            return
         self._seen.feed(symbols, lines)
         counted = symbols[: MOST_COUNTED // len(self._places) - self._counted]
         joined = np.concatenate([self._last, counted])
@@ -77,15 +83,8 @@ class TokenTests:
         tests |= {"steps": self._step, "pairs": self._pairs}
         found = {name: outcome for name, test in tests.items() if (outcome := test())}
         named = [replace(each, test=f"token-{name}", family="token-places") for name, each in found.items()]
-        return [self._repeats(), *sorted(named, key=lambda outcome: outcome.log_p or 0.0)]
-
-    def _repeats(self) -> Outcome:
-        repeats, pair = self._seen.repeats()
-        null = birthdays(repeats, self.count, int(np.prod(self._sizes.astype(object))))
-        finding = self._seen.finding("token", repeats, pair, null)
-        detail = {"log10_expected_count": null.log10_mean}
-        name = "token-repeats"
-        return Outcome(self.count, repeats, null.tails.two_sided, finding, detail, Insight.CAUSE, name, name)
+        repeats = self._seen.outcome("token", math.prod(self._sizes.tolist()), "token-repeats", Insight.CAUSE)
+        return [repeats, *sorted(named, key=lambda outcome: outcome.log_p or 0.0)]
 
     def _worst(self, counts: np.ndarray, trials: int) -> tuple[float, int, int]:
         """The corrected log p-value, the place's index and the character's number."""

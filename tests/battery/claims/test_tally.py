@@ -10,7 +10,7 @@ import pytest
 import battery
 from battery.data.options import ReadOptions
 from battery.errors import InputError
-from battery.sources.samples import read_samples
+from battery.opening import open_sample
 
 FAIR = dict(zip(range(1, 7), [1012, 981, 1030, 964, 1003, 1010], strict=True))
 LOADED = FAIR | {6: 1400}
@@ -113,11 +113,11 @@ def test_counts_and_draws_are_not_taken_for_each_other(read):
     assert read(numbered.encode()).values == [7919 * i % 1009 for i in range(1, 200)]
     readings = dict(enumerate(np.random.default_rng(3).poisson(100, 200).tolist()))
     assert read(("minute,count\n" + rows(readings)).encode()).values == list(readings.values())
-    (sample,) = read_samples(("i,count\n" + rows(readings)).encode())
+    (sample,) = open_sample(("i,count\n" + rows(readings)).encode())
     assert sample.tolist() == list(readings.values())
     with pytest.raises(InputError, match=r"is a tally, and not a sample.*--format text"):
-        read_samples(tally := ("face,count\n" + rows(FAIR)).encode())
-    assert next(iter(read_samples(tally, ReadOptions(format="text")))).tolist() == list(FAIR.values())
+        open_sample(tally := ("face,count\n" + rows(FAIR)).encode())
+    assert next(iter(open_sample(tally, ReadOptions(format="text")))).tolist() == list(FAIR.values())
 
 
 @pytest.mark.parametrize(

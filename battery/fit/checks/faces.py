@@ -5,20 +5,30 @@ birthday bound where there are more faces than draws.
 """
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import ClassVar
 
 import numpy as np
 
+from battery.fit.checks.equal_counts import most_unlikely, times
+from battery.fit.checks.repeated_draws import birthdays
+from battery.fit.subjects.subject import Summary
 from battery.nulls import tails
-from battery.nulls.cells import fit_counts
+from battery.nulls.cells import CellFit, fit_counts
+from battery.nulls.counted import counts_evidence
 from battery.outcome import Insight, Outcome
 from battery.quantities import about
-from battery.records.counts import most_unlikely, times
-from battery.records.repeats import birthdays
 
 MOST_CELLS = 2**16
+FEWEST_DRAWS, _FEWEST_BITS = 20, 64
+
+
+def too_even(fit: CellFit) -> str:
+    return (
+        f"The counts are too even to be chance (G = {fit.statistic:,.1f}, where about {fit.freedom:,} is "
+        "usual), as when faces are dealt in turn or the counts were smoothed."
+    )
 
 
 class FaceCounts:
@@ -28,9 +38,11 @@ class FaceCounts:
         "faces": "Finds faces that come up too often or too seldom, and counts too even to be chance."
     }
 
-    def __init__(self, size: int, name: Callable[[int], str], bits: int = 0) -> None:
+    def __init__(
+        self, size: int, name: Callable[[int], str], bits: int = 0, counts: Mapping[int, int] | None = None
+    ) -> None:
         self.size, self.name, self.bits = size, name, bits
-        self.counts: Counter[int] = Counter()
+        self.counts: Counter[int] = +Counter(counts)
 
     def feed(self, faces: np.ndarray) -> None:
         self.counts.update({face: count for face, count in enumerate(np.bincount(faces).tolist()) if count})
@@ -41,6 +53,15 @@ class FaceCounts:
         found = {name: outcome for name, test in tests.items() if total > 1 and (outcome := test(total))}
         named = [replace(each, test=f"faces-{name}", family="faces") for name, each in found.items()]
         return sorted(named, key=lambda outcome: outcome.log_p or 0.0)
+
+    def summary(self, level: float) -> Summary:
+        total = self.counts.total()
+        summary = Summary(conclusive=total >= max(FEWEST_DRAWS, _FEWEST_BITS / (self.size - 1).bit_length()))
+        if self.size <= MOST_CELLS:
+            labels = [self.name(face).removeprefix("face ") for face in range(self.size)]
+            counts = [self.counts[face] for face in range(self.size)]
+            summary.evidence["counts"] = counts_evidence(labels, counts, total / self.size, noun="face")
+        return summary
 
     def _ends(self) -> list[int]:
         """The commonest face and the rarest, which may be missing."""
@@ -77,10 +98,7 @@ class FaceCounts:
         if self.size == 2 or (fit := fit_counts(observed, chances)) is None:
             return None
         if fit.tails.too_low:
-            finding = (
-                f"The counts are too even to be chance (G = {fit.statistic:,.1f}, where about {fit.freedom:,} is "
-                "usual), as when faces are dealt in turn or the counts were smoothed."
-            )
+            finding = too_even(fit)
         elif len(fit.observed) == self.size:
             finding = self._uneven(total, *self._ends())
         else:

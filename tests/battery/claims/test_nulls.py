@@ -8,12 +8,15 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from battery.fit.checks.faces import FaceCounts
+from battery.fit.checks.repeated_draws import Seen, birthdays
+from battery.fit.checks.waits import check_waits
+from battery.fit.strings.form import Form
+from battery.fit.strings.places import TokenTests
+from battery.fit.subjects.subject import Settings
+from battery.fit.subjects.subsets import Selections, Subsets
 from battery.nulls.occupancy import distinct_chances
 from battery.nulls.sums import sum_tails
-from battery.records.draws import DrawTests, Pool
-from battery.records.faces import FaceCounts
-from battery.records.repeats import Seen, birthdays
-from battery.records.tokens import TokenTests
 
 HEX = "0123456789abcdef"
 
@@ -64,16 +67,17 @@ def of_faces(faces, size, bits=0):
 
 
 def of_tokens(symbols, alphabet=HEX):
-    tests = TokenTests(list(range(1, symbols.shape[1] + 1)), [alphabet] * symbols.shape[1])
+    tests = TokenTests(Form(alphabet, (alphabet,) * symbols.shape[1]))
     for part in np.array_split(symbols.astype(np.uint8), 2):
         tests.feed(part, np.zeros(len(part), int))
     return tests.outcomes()
 
 
 def of_draws(rows, size, parts=2):
-    tests = DrawTests(Pool(0, (1,) * rows.shape[1], 1, size))
+    tests = Selections(Subsets(range(1, size + 1), rows.shape[1]), "ball", (1,) * rows.shape[1])
+    tests.begin(Settings(len(rows)))
     for part in np.array_split(rows, parts):
-        tests.feed(part, np.zeros(len(part), int))
+        tests.add(part + 1)
     return tests.outcomes()
 
 
@@ -83,13 +87,13 @@ def draws(rng, count, width, size, weights=1):
 
 def test_the_counts_of_draws_match_plain_python():
     rows = draws(np.random.default_rng(1), 300, 4, 12)
-    found = {each.test.removeprefix("lottery-"): each for each in of_draws(rows, 12, parts=7)}
+    found = {each.test: each for each in of_draws(rows, 12, parts=7)}
     sets = [set(row) for row in (rows + 1).tolist()]
     assert found["carry-over"].statistic == sum(len(a & b) for a, b in itertools.pairwise(sets))
     assert found["consecutive"].statistic == sum(ball + 1 in each for each in sets for ball in each)
-    assert found["odd"].statistic == sum(ball % 2 for each in sets for ball in each)
-    assert found["low"].statistic == sum(ball <= 6 for each in sets for ball in each)
-    assert found["repeats"].statistic == len(sets) - len(set(map(frozenset, sets)))
+    assert found["total-1"].statistic == sum(ball % 2 for each in sets for ball in each)
+    assert found["total-0"].statistic == sum(ball <= 6 for each in sets for ball in each)
+    assert found["duplicates"].statistic == len(sets) - len(set(map(frozenset, sets)))
     misses = ("".join("x" if ball in each else "." for each in sets).split("x") for ball in range(1, 13))
     assert found["absence"].statistic == max(len(run) for runs in misses for run in runs)
     every = Counter(sum(ball + 1 in each for ball in each) for each in itertools.combinations(range(12), 4))
@@ -103,7 +107,7 @@ SOUND = {
     "short codes": lambda rng: of_tokens(rng.integers(0, 10, (250, 4)), HEX[:10]),
     "6 of 49": lambda rng: of_draws(draws(rng, 260, 6, 49), 49),
     "6 of 8": lambda rng: of_draws(draws(rng, 130, 6, 8), 8),
-    "shuffles": lambda rng: of_draws(draws(rng, 100, 5, 5), 5),
+    "loot": lambda rng: list(check_waits(rng.choice(4, 600, p=[0.7, 0.25, 0.04, 0.01]), str)),
 }
 
 
@@ -112,9 +116,13 @@ def test_sound_sources_give_no_more_small_p_values_than_chance(source):
     rng, runs, log_ps = np.random.default_rng(1), 400, defaultdict(list)
     for _ in range(runs):
         for outcome in SOUND[source](rng):
-            log_ps[outcome.test].append(outcome.log_p)
+            log_ps[outcome.test].append(outcome.log_p or 0.0)
     for (test, found), level in itertools.product(log_ps.items(), (0.2, 0.02, 1e-4)):
         assert np.sum(np.array(found) <= math.log(level)) <= stats.binom(runs, level).isf(1e-4), (test, level)
+
+
+def waited(waits):
+    return np.isin(np.arange(waits.sum()), waits.cumsum() - 1).astype(int)
 
 
 def planted():
@@ -134,22 +142,48 @@ def planted():
         "token-characters": of_tokens(rng.choice(16, (100, 32), p=uneven)),
         "token-steps": of_tokens(np.column_stack([symbols, np.arange(2000) * 5 % 16])),
         "token-pairs": of_tokens(np.column_stack([symbols, np.where(rng.random(2000) < 0.1, *symbols.T[:2])])),
-        "lottery-balls": of_draws(draws(rng, 3000, 6, 49, np.where(np.arange(49) == 3, 1.5, 1)), 49),
-        "lottery-spread": of_draws(draws(rng, 3000, 6, 49, np.resize([1.1, 1.1, 0.9, 0.9], 49)), 49),
-        "lottery-low": of_draws(draws(rng, 3000, 6, 49, np.linspace(1.15, 0.85, 49)), 49),
-        "lottery-odd": of_draws(draws(rng, 3000, 6, 49, np.resize([1.07, 0.93], 49)), 49),
-        "lottery-pairs": of_draws(many[lacking | ~(many == 20).any(axis=1)], 49),
-        "lottery-consecutive": of_draws(rows[(np.diff(np.sort(rows)) > 1).all(axis=1) | (rng.random(3000) < 0.6)], 49),
-        "lottery-carry-over": of_draws(draws(rng, 100, 48, 49).reshape(-1, 6), 49),
-        "lottery-absence": of_draws(many[lacking | (np.arange(6000) > 300)], 49),
-        "lottery-repeats": of_draws(np.vstack([rows, rows[:12]]), 49),
-        "lottery-places": of_draws(rows[(rows[:, 2] != 8)], 49),
-        "lottery-order": of_draws(np.vstack([rows, np.sort(draws(rng, 500, 6, 49))]), 49),
+        "worst-item": of_draws(draws(rng, 3000, 6, 49, np.where(np.arange(49) == 3, 1.5, 1)), 49),
+        "bands-49": of_draws(draws(rng, 3000, 6, 49, np.resize([1.1, 1.1, 0.9, 0.9], 49)), 49),
+        "total-0": of_draws(draws(rng, 3000, 6, 49, np.linspace(1.15, 0.85, 49)), 49),
+        "total-1": of_draws(draws(rng, 3000, 6, 49, np.resize([1.07, 0.93], 49)), 49),
+        "worst-pair": of_draws(many[lacking | ~(many == 20).any(axis=1)], 49),
+        "consecutive": of_draws(rows[(np.diff(np.sort(rows)) > 1).all(axis=1) | (rng.random(3000) < 0.6)], 49),
+        "carry-over": of_draws(draws(rng, 100, 48, 49).reshape(-1, 6), 49),
+        "absence": of_draws(many[lacking | (np.arange(6000) > 300)], 49),
+        "duplicates": of_draws(np.vstack([rows, rows[:12]]), 49),
+        "places": of_draws(rows[(rows[:, 2] != 8)], 49),
+        "order": of_draws(np.vstack([rows, np.sort(draws(rng, 500, 6, 49))]), 49),
+        "longest-wait": list(check_waits(waited(np.minimum(rng.geometric(0.02, 400), 60)), str)),
+        "shortest-wait": list(check_waits(waited(rng.geometric(0.05, 200) + 5), str)),
+        "twice-in-a-row": list(check_waits(waited(np.where(rng.random(300) < 0.3, 1, rng.geometric(0.05, 300))), str)),
     }
+
+
+def test_the_laws_of_waits_match_enumeration():
+    """Of all the ways to place 4 draws among 14, no more give a small p-value than it says."""
+    log_ps = defaultdict(list)
+    for places in itertools.combinations(range(14), 4):
+        for outcome in check_waits(np.isin(np.arange(14), places).astype(int), str):
+            log_ps[outcome.test].append(outcome.log_p)
+    for test, found in log_ps.items():
+        assert min(found) < math.log(0.1)
+        for level in set(found):
+            assert np.mean(np.array(found) <= level) <= math.exp(level) + 1e-12, test
 
 
 def test_each_test_finds_its_planted_flaw():
     flaws = planted()
-    assert {outcome.test for outcomes in flaws.values() for outcome in outcomes} == set(flaws)
+    of_any_sampler = (
+        "sum:",
+        "group-",
+        "worst-group-",
+        "neighbours",
+        "worst-neighbours",
+        "bands-8",
+        "support",
+        "constraints",
+    )
+    tests = {outcome.test for outcomes in flaws.values() for outcome in outcomes}
+    assert {test for test in tests if not test.startswith(of_any_sampler)} == set(flaws)
     for test, outcomes in flaws.items():
         assert next(each.log_p for each in outcomes if each.test == test) < math.log(1e-8), test

@@ -1,4 +1,4 @@
-"""Records that occur more than once.
+"""Draws that occur more than once.
 
 Null: the number of repeats is a sum of independent indicators, as is the number of records that never occur, so the
 Poisson law with the exact mean bounds both tails. The count with the smaller mean is used.
@@ -12,6 +12,7 @@ import numpy as np
 from battery.nulls import tails
 from battery.nulls.spacings import expected_repeats
 from battery.nulls.tails import Tails
+from battery.outcome import Insight, Outcome
 
 MOST_REMEMBERED = 2**21
 
@@ -48,8 +49,8 @@ class Seen:
         self._hashes: list[np.ndarray] = []
         self._places: list[np.ndarray] = []
 
-    def feed(self, records: np.ndarray, places: np.ndarray) -> None:
-        """`records` has a row of values below 2^16 for each."""
+    def feed(self, records: np.ndarray, lines: np.ndarray | None) -> None:
+        """`records` has a row of integers for each."""
         records = records[: MOST_REMEMBERED - self.count]
         if not len(records):
             return
@@ -57,7 +58,7 @@ class Seen:
         words = np.pad(data, ((0, 0), (0, -data.shape[1] % 4))).view(np.uint32)
         keys = np.random.default_rng(0).integers(0, 2**64, (2, words.shape[1]), np.uint64) | np.uint64(1)
         self._hashes.append(np.einsum("kw,rw->kr", keys, words, dtype=np.uint64))
-        self._places.append(places[: len(records)].copy())
+        self._places.append(np.zeros(len(records), int) if lines is None else lines[: len(records)].copy())
         self.count += len(records)
 
     def repeats(self) -> tuple[int, tuple[int, int] | None]:
@@ -77,15 +78,20 @@ class Seen:
         first = again[order[again + 1].argmin()]
         return len(again), (int(numbers[order[first]]), int(numbers[order[first + 1]]))
 
-    def where(self, pair: tuple[int, int], noun: str) -> str:
+    def _where(self, pair: tuple[int, int], noun: str) -> str:
         """As "the tokens on lines 5 and 12", or by their numbers if they share a line."""
         first, second = np.concatenate(self._places)[list(pair)].tolist()
         if first == second:
             return f"{noun}s number {pair[0] + 1:,} and {pair[1] + 1:,}"
         return f"the {noun}s on lines {first:,} and {second:,}"
 
-    def finding(self, noun: str, repeats: int, pair: tuple[int, int] | None, null: Birthdays) -> str:
+    def outcome(self, noun: str, cells: int, test: str, insight: Insight) -> Outcome:
+        """For two records or more, each one of so many equally likely `cells`."""
+        repeats, pair = self.repeats()
+        null = birthdays(repeats, self.count, cells)
         often = f"{repeats:,} of {self.count:,} {noun}s {'repeats' if repeats == 1 else 'repeat'} an earlier one"
-        if null.tails.too_low or pair is None:
-            return f"Only {often}, where chance would give {null.expected}, as if repeats had been taken out."
-        return f"{often}, where chance would give {null.expected}: {self.where(pair, noun)} are the same."
+        finding = f"Only {often}, where chance would give {null.expected}, as if repeats had been taken out."
+        if pair and not null.tails.too_low:
+            finding = f"{often}, where chance would give {null.expected}: {self._where(pair, noun)} are the same."
+        detail = {"log10_expected_count": null.log10_mean}
+        return Outcome(self.count, repeats, null.tails.two_sided, finding, detail, insight, test, test)

@@ -1,0 +1,111 @@
+"""Rows that are shuffles or draws without replacement, as in a lottery."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from battery.claims.draws import Sampled
+from battery.claims.pools import Pool
+from battery.claims.targets import described
+from battery.data.numbers import Numbers
+from battery.fit.checks.successive_sets import places
+from battery.fit.subjects.permutations import Orders, Permutations
+from battery.fit.subjects.subject import Impossible, Settings, Subject, Summary
+from battery.fit.subjects.subsets import Selections, Subsets
+from battery.outcome import Outcome
+from battery.remarks import TestedAs
+from reports.summary.numbers import counted
+
+NOT_A_LOTTERY = "To test the numbers as independent draws, pass --format text."
+
+
+def shuffles(numbers: Numbers, items: np.ndarray) -> Sampled:
+    target, are_numbers = Permutations(items.tolist()), items.dtype.kind != "U"
+    numbers.notes.append(
+        f"Each row holds the same {len(items):,} items, once each. {NOT_A_LOTTERY * are_numbers}".strip()
+    )
+    ends = (int(items[0]), int(items[-1])) if are_numbers else (0, len(items) - 1)
+    numbers.info["lottery"] = [f"{len(items)} of {ends[0]}..{ends[1]}"]
+    return Sampled(numbers, target, Orders(target), TestedAs(described(target), stated=False), ends, refuses_slips=True)
+
+
+def hands(numbers: Numbers, items: list[str]) -> Sampled:
+    """Of named items, whose order within a row cannot be told from sorting."""
+    target = Subsets(items, numbers.row)
+    numbers.notes.append("No row has a repeat, as when cards are dealt. The order within a row was not tested.")
+    return Sampled(
+        numbers,
+        target,
+        Selections(target),
+        TestedAs(described(target), stated=False),
+        (0, len(items) - 1),
+        refuses_slips=True,
+    )
+
+
+def lottery(numbers: Numbers, pools: list[Pool], main: Pool, is_stated: bool, has_range: bool) -> Sampled:
+    order = {1: "is sorted and has", main.width: "has"}.get(len(main.runs), "is partly sorted and has")
+    where = f" in {places(main.start, main.width)}" if len(pools) > 1 else ""
+    further = "" if has_range else "If the balls run further, pass --range. "
+    numbers.notes.append(
+        f"Each row {order} no repeat{where}, as when balls are not put back: a lottery of {main.width} from "
+        f"{main.low}..{main.high}. {further}{NOT_A_LOTTERY}"
+    )
+    bonuses = [pool for pool in pools if pool != main]
+    numbers.notes += [f"Took {places(pool.start, pool.width)} for {_bonus(pool)}." for pool in bonuses]
+    numbers.info["lottery"] = [f"{pool.width} of {pool.low}..{pool.high}" for pool in pools]
+    numbers.info["range_from"] = "declared" if has_range else "values"
+    text = " and ".join([f"a lottery of {main.width} from {main.low}..{main.high}", *map(_bonus, bonuses)])
+    ends = min(pool.low for pool in pools), max(pool.high for pool in pools)
+    subject = _Game([main, *bonuses])
+    return Sampled(numbers, None, subject, TestedAs(text, is_stated and has_range), ends, refuses_slips=True)
+
+
+def _bonus(pool: Pool) -> str:
+    return f"{counted(pool.width, 'bonus ball')} from {pool.low}..{pool.high}"
+
+
+class _Game(Subject):
+    """Each pool by itself, the main one first."""
+
+    families = Selections.families
+
+    def __init__(self, pools: list[Pool]) -> None:
+        self._parts = [
+            (slice(pool.start, pool.start + pool.width), self._of_pool(pool, "bonus ball" if number else "ball"))
+            for number, pool in enumerate(pools)
+        ]
+        self.shape, self.block = (sum(pool.width for pool in pools),), self._parts[0][1].block
+
+    @staticmethod
+    def _of_pool(pool: Pool, noun: str) -> Subject:
+        balls = range(pool.low, pool.high + 1)
+        if pool.width == pool.size:
+            return Orders(Permutations(balls))
+        return Selections(Subsets(balls, pool.width), noun, pool.runs, pool.start)
+
+    def begin(self, settings: Settings) -> None:
+        for _, subject in self._parts:
+            subject.begin(settings)
+
+    def draw(self, rng: np.random.Generator, size: int) -> Any:
+        raise TypeError("A game is only ever read.")
+
+    def impossible(self, block: np.ndarray) -> Impossible | None:
+        return next(filter(None, (subject.impossible(block[:, part]) for part, subject in self._parts)), None)
+
+    def add(self, block: np.ndarray) -> None:
+        for part, subject in self._parts:
+            subject.lines = self.lines
+            subject.add(block[:, part])
+
+    def outcomes(self) -> list[Outcome]:
+        return [
+            replace(outcome, test=f"bonus-{part.start + 1}:{outcome.test}") if number else outcome
+            for number, (part, subject) in enumerate(self._parts)
+            for outcome in subject.outcomes()
+        ]
+
+    def summary(self, level: float) -> Summary:
+        return self._parts[0][1].summary(level)

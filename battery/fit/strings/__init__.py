@@ -1,0 +1,1 @@
+"""Tokens as a target: their form, and the tests of their places."""

@@ -1,0 +1,62 @@
+"""Items with given chances, as in a loot table or a sum of dice."""
+
+import math
+from collections.abc import Sequence
+from typing import ClassVar
+
+import numpy as np
+
+from battery.data.wording import listed
+from battery.fit.checks.waits import check_waits
+from battery.fit.laws.tables import Table
+from battery.fit.subjects.scalars import Scalars
+from battery.fit.subjects.subject import Summary
+from battery.nulls.counted import counts_evidence
+from battery.outcome import Outcome
+
+_MOST_NAMED = 4096
+
+
+class Weighted(Scalars):
+    families: ClassVar = {"waits": "Waits between the draws of one item, as a pity timer or a cooldown changes them."}
+
+    def __init__(self, law: Table) -> None:
+        super().__init__(law)
+        self._table, self._counts = law, np.zeros(len(law.values), np.int64)
+
+    def add(self, block: np.ndarray) -> None:
+        super().add(block)
+        if len(self._counts) <= _MOST_NAMED:
+            codes, strays = self._table.encode(self._flat(block))
+            self._counts += np.bincount(codes[~strays], minlength=len(self._counts))
+
+    def outcomes(self) -> list[Outcome]:
+        outcomes = super().outcomes()
+        return [*outcomes, *check_waits(self.tally.head.astype(np.int64), self._table.label)]
+
+    def summary(self, level: float) -> Summary:
+        summary, n = super().summary(level), int(self._counts.sum())
+        if n:
+            labels, chances = list(map(self._table.label, range(len(self._counts)))), chances_of(self._table)
+            summary.notes += too_rare_to_judge(labels, chances, self._counts, level)
+            summary.evidence["counts"] = counts_evidence(labels, self._counts, n * chances, noun="item")
+        return summary
+
+
+def chances_of(table: Table) -> np.ndarray:
+    codes = np.arange(len(table.values), dtype=float)
+    return table.between(codes - 1, codes)
+
+
+def too_rare_to_judge(labels: Sequence[str], chances: np.ndarray, counts: np.ndarray, level: float) -> list[str]:
+    """A note on the items that could be missing altogether without a test rejecting."""
+    n, log_level = int(counts.sum()), math.log(level / (2 * len(chances)))
+    needs = log_level / np.log1p(-chances.clip(1e-300, 1 - 1e-16))
+    if not len(rare := np.flatnonzero(needs > n)):
+        return []
+    rarest = rare[np.argsort(chances[rare], kind="stable")].tolist()
+    told = listed([f"{labels[i]} ({counts[i]:,} seen, {n * chances[i]:.2g} expected)" for i in rarest])
+    return [
+        f"Too rare to judge in {n:,} draws: {told}. Too many would show, but even none at all would not fail: for "
+        f"{labels[rarest[0]]} that takes about {float(f'{needs[rarest[0]]:.2g}'):,.0f} draws."
+    ]
