@@ -38,7 +38,7 @@ def reach_of(
     `chance` is that of the face in question, if they differ. None if even a face that always came up would pass.
     """
     chance = chance or 1 / faces
-    log_tail = math.log(level) - math.log(2 * rivals(faces))
+    log_tail = math.log(level) - math.log(2 * rivals(faces)) if level else -math.inf
     if draws * math.log(chance) > log_tail:
         return None
     least = critical_count(draws, chance, log_tail)

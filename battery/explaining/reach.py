@@ -33,7 +33,7 @@ def missed_bias(judgement: Judgement, size: int, values: int, alpha: float) -> t
         return ([reach.sentence()], {"reach": reach.figures()}) if reach else ([], {})
     if not smooth or smooth.n < values:  # in a longer stream, other tests see far more than this one
         return [], {}
-    share = _share_caught(smooth.n, math.log(alpha * judgement.shares[smooth.test] / 2), size // 2 / size)
+    share = _share_caught(smooth.n, math.log(alpha) + math.log(judgement.shares[smooth.test] / 2), size // 2 / size)
     if share is None:
         return [], {}
     note = (

@@ -178,7 +178,7 @@ class _WatchOfValues(_Watch):
         stretch = self.ends.longest()
         if self.repeat is not None and (stretch is None or stretch.length <= of_windows.detail["matched"]):
             return [of_windows]
-        if stretch is None or not stretch.length:
+        if stretch is None or stretch.length < 2:  # single values are for the test of repeats
             return [Outcome(self.n, 0, 0.0, "")]
         length, start, period = stretch
         found = _duplicated(self.n, stretch, self.ends.log_p(length))

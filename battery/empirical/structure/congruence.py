@@ -47,7 +47,8 @@ class _Recovery(Prefix):
         hits = sum((a * before + c) % m == after for before, after in itertools.pairwise(fresh))
         log_p = tails.binomial(hits, len(fresh) - 1, 1 / self.size).high
         relation = Relation(((-a, 0), (1, 1)), m)
-        if self.count < _FEW and hits == len(fresh) - 1 and len(set(values)) == self.count:
+        always = all((a * before + c) % m == after for before, after in itertools.pairwise(values))
+        if self.count < _FEW and always and len(set(values)) == self.count:
             law: Law | None = Law(relation, (c + (a - 1) * self.origin) % m, 0, self.count - 1, self.count - 1, 0.0)
         else:
             law = establish(relation, self.items(), 0)
@@ -80,8 +81,10 @@ def _recover(values: list[int], top: int) -> tuple[int, int, int] | None:
     steps = [difference // common for difference in differences]
     reduced = math.gcd(*(x * z - y * y for x, y, z in zip(steps, steps[1:], steps[2:], strict=False)))
     if len(values) < _MOST_FITTED and reduced * common > 2 * top:  # so few products may share a factor by chance
-        factors = (each for each in range(_SPARE_FACTORS, 0, -1) if reduced % each == 0)
-        reduced //= next(each for each in factors if reduced // each * common > max(values))
+        parts = [reduced // each for each in range(1, _SPARE_FACTORS) if reduced % each == 0]
+        reduced = min(
+            (each for each in parts if each * common > max(values)), key=lambda each: abs(each * common - top)
+        )
     m = reduced * common
     usable = [(x, y) for x, y in itertools.pairwise(steps) if math.gcd(x, reduced) == 1]
     if m <= max(values) or reduced < 2 or not usable:
