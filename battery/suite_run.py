@@ -51,10 +51,10 @@ def audit_stream(
         suite = module.fitted(suite, stream) if module and hasattr(module, "fitted") else suite
         state, judgement = run_suite(stream, suite, settings, resume)
     position = state.position
-    values = stream.tallied or position.values
+    values = position.values
     are_few = values < max(_FEWEST_VALUES, _FEWEST_BITS / bit_width(stream.size))
     doubts = stream.doubts(settings.alpha) if judgement.verdict == "pass" else []
-    if judgement.verdict == "pass" and (are_few or "may_be_counts" in stream.info):
+    if judgement.verdict == "pass" and are_few:
         judgement = replace(judgement, verdict="inconclusive")
     if not values and state.stopped == "end of input":
         raise InputError(f"{stream.name} holds no values.")
@@ -101,7 +101,7 @@ def audit_stream(
         families=stream.families | {lane.row.test.family: looks_for(lane.row.test) for lane in state.lanes},
         symptoms=explanation.symptoms,
     )
-    if module and hasattr(module, "tables") and stream.suite_applies:
+    if module and hasattr(module, "tables"):
         run.evidence["tables"] = module.tables(run.results[len(state.own_outcomes) :])
     if stream.generator is not None:
         _describe_generator(run, stream.generator, state)
@@ -109,7 +109,7 @@ def audit_stream(
 
 
 def _explained(judgement: Judgement, state: RunState, stream: Stream, suite: Suite, alpha: float) -> Explanation:
-    if not judgement.findings or not stream.suite_applies:
+    if not judgement.findings:
         return Explanation(judgement)
     from battery.explaining.causes import explain, explain_if_uneven
     from battery.explaining.sample import Sample
@@ -124,7 +124,7 @@ def _explained(judgement: Judgement, state: RunState, stream: Stream, suite: Sui
 
 
 def _is_noise(judgement: Judgement, stream: Stream, state: RunState) -> bool:
-    if stream.families or stream.tallied or not state.position.values:  # tokens, lotteries and tallies
+    if stream.families or not state.position.values:  # tokens and words
         return False
     laws = [result.detail.get("law") or {} for result in judgement.results if result.status == "fail"]
     if stream.size == 2 and any(law.get("share") == 1 for law in laws):  # wider noise has laws, such as a stuck bit
@@ -153,7 +153,6 @@ def _notes(stream: Stream, state: RunState, judgement: Judgement) -> list[str]:
         )
     skipped = sum(result.status == "skipped" for result in judgement.results)
     amount = f"{state.position.values:,} values ({format_bytes(state.position.bytes)})"
-    amount = f"{stream.tallied:,} draws" if stream.tallied else amount
     if judgement.verdict == "pass":
         left_out = f", with {skipped} more skipped" if skipped else ""
         notes.append(f"None of {len(judgement.results) - skipped} tests rejects {amount}{left_out}.")

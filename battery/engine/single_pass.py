@@ -55,7 +55,7 @@ def run_suite(
 ) -> tuple[RunState, Judgement]:
     """To resume, pass a state that `on_checkpoint` was given, and the stream as it stood at that moment."""
     inferred = stream.info.get("range_from") == "values"
-    lanes = (Lane.open(row, stream.size, stream.low, inferred) for row in suite.rows if stream.suite_applies)
+    lanes = (Lane.open(row, stream.size, stream.low, inferred) for row in suite.rows)
     state = resume or RunState([lane for lane in lanes if lane], Evidence(stream.size))
     # Only a stop under which the stream was opened can end a read; any other acts between blocks.
     stopping = contextlib.nullcontext(stream.stop) if stream.stop.armed else Stop(settings.max_time, suite.doubling)

@@ -9,7 +9,7 @@ Reference: Golomb, Shift Register Sequences, 1967.
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -53,30 +53,30 @@ class _Search(Prefix):
         holds, known = int(np.count_nonzero(products == usual)), int(np.count_nonzero(products))
         if log_p > _WORTH_A_LOOK or not beats(holds, known, _by_chance(signs, offsets, usual)):
             return [no_law(self.count, hits, log_p)]
-        return [self._stated(Outcome(self.count, hits, log_p, ""), signs, offsets, usual, holds / known)]
+        return [
+            self._stated(Outcome(self.count, hits, log_p, ""), signs, offsets, usual, extent(holds, known, "places"))
+        ]
 
-    def _stated(self, found: Outcome, signs: np.ndarray, offsets: list[int], usual: int, share: float) -> Outcome:
+    def _stated(self, found: Outcome, signs: np.ndarray, offsets: list[int], usual: int, holds: str) -> Outcome:
         degree, few = offsets[-1], len(offsets) <= FEW_TERMS
-        constant = (len(offsets) + (usual < 0)) % 2
-        held = _products(np.where(signs > 0, 1, -1).astype(np.int8), offsets) == usual
+        constant, middle = (len(offsets) + (usual < 0)) % 2, self.size // 2 + self.origin
         lags = [degree - offset for offset in offsets[:-1]]
         rule = f"a linear recurrence of degree {degree} over GF(2)"
         if few:
             rule = f"b[n] = {' xor '.join(f'b[n-{lag}]' for lag in lags)}{' xor 1' * constant}"
-        middle = self.size // 2 + self.origin
         finding = (
-            f"Where b is 1 for values above {middle} and otherwise 0, they obey {rule}, as when the words of a shift "
-            f"register are scaled. It holds for {extent(int(held.sum()), len(held), 'places')}, and for "
-            f"{1000 * share // 1 / 10:g}% of those where no term is {middle}."
+            f"Where b is 1 for values above {middle} and 0 for those below, they obey {rule}, as when the words of a "
+            f"shift register are scaled. It holds for {holds}, which are those where no term is {middle}."
         )
-        law = {
+        law: dict[str, Any] = {
             "operation": "bits",
             "mask": f"{sum(1 << each for each in offsets):x}",
             "terms": len(offsets),
-            "width": 1,
         }
-        law |= {"constant": constant, "checked": len(held), "share": float(held.mean())}
-        detail = {"law": law | {"sequence": {"divisor": self.size // 2 + 1}}} | ({"lags": lags} if few else {})
+        products = _products(signs, offsets)
+        law |= {"width": 1, "constant": constant, "checked": len(products), "hidden": self.size // 2}
+        law |= {"share": float(np.mean(products[products != 0] == usual)), "sequence": {"divisor": self.size // 2 + 1}}
+        detail = {"law": law} | ({"lags": lags} if few else {})
         plainness = Plainness.GENERATOR if few else Plainness.OBSCURE
         return replace(found, finding=finding, detail=detail, insight=Insight.LAW, harmful=few, plainness=plainness)
 

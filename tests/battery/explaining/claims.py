@@ -19,6 +19,7 @@ OF_ORDER = re.compile(
     r"pairs|triples|tuples|ascending|cross the",
     re.IGNORECASE,
 )
+HIDDEN = 2  # stands for a value that hides its bit
 _CHECKS = []
 
 
@@ -271,13 +272,22 @@ def sequence(data, law):
     """The sequence that a law is about, by the recipe in docs/record.md."""
     recipe = law["sequence"]
     items = [each - data.low for each in data.values[:: recipe["stride"]]]
-    items = [each // recipe.get("divisor", 1) for each in items if each < recipe.get("below", data.size)]
+    items = [each for each in items if each < recipe.get("below", data.size)]
+    items = [HIDDEN if each == law.get("hidden") else each // recipe.get("divisor", 1) for each in items]
     if "bits" in recipe:
         items = [each % 2 ** recipe["bits"] for each in items]
     if "regrouped" in recipe:
         bits, width = "".join(f"{each:0{recipe['bits']}b}"[::-1] for each in items), recipe["regrouped"]
         items = [int(bits[at : at + width][::-1], 2) for at in range(0, len(bits) - width + 1, width)]
     return [each + law.get("origin", 0) for each in items]
+
+
+def places_counted(items, law):
+    mask = int(law["mask"], 16) if "hidden" in law else 0
+    hidden, counted = np.array(items, object) == HIDDEN, np.ones(law["checked"], bool)
+    for offset in (each for each in range(mask.bit_length()) if mask >> each & 1):
+        counted &= ~hidden[offset : offset + law["checked"]]
+    return counted
 
 
 def share_obeying(items, law):
@@ -287,7 +297,7 @@ def share_obeying(items, law):
         terms = [divmod(place, width) for place in range(mask.bit_length()) if mask >> place & 1]
         words = np.array(items, np.uint64)
         ones = sum(words[offset : offset + len(places)] >> np.uint64(bit) & np.uint64(1) for offset, bit in terms)
-        return float(np.mean(ones % 2 == law["constant"]))
+        return float(np.mean(ones[places_counted(items, law)] % 2 == law["constant"]))
     for _ in range(law["differences"]):
         items = [after - before for before, after in itertools.pairwise(items)]
     words, modulus = np.array(items, object), law["modulus"]
@@ -308,7 +318,7 @@ def check_law(result, data):
     share = share_obeying(items, law)
     assert share == pytest.approx(law["share"], abs=1e-12), result.finding
     stated = re.search(rf"(?:all|{NUMBER}% of the) {NUMBER} [\w-]+ checked", result.finding)
-    assert number(stated[2]) == law["checked"]
+    assert number(stated[2]) == places_counted(items, law).sum()
     assert -1e-9 <= 100 * share - number(stated[1] or "100") < 0.1
     shuffled = [items[at] for at in np.random.default_rng(0).permutation(len(items))]
     assert share_obeying(shuffled, law) < share - 0.1, result.finding
