@@ -1,8 +1,8 @@
 """False alarms and power on outcomes, at an alpha large enough to count them.
 
-`alarms` audits sound outcomes of many ranges and sizes, with the range stated and inferred. `searches` looks further into
-the tails of the tests of outcomes alone. `power` plants one heavy face: a roulette pocket, and the bias that a pass says
-it would have caught. Exits with 1 if a rate is worse than promised, beyond chance.
+`alarms` audits sound outcomes of many ranges and sizes, with the range stated and inferred. `searches` counts small
+p-values of single tests. `power` plants the bias that a pass says it would have caught, and `pocket` a heavy pocket in
+a roulette wheel. Exits with 1 if a rate is worse than promised, beyond chance.
 """
 
 import argparse

@@ -9,13 +9,13 @@ Reference: Golomb, Shift Register Sequences, 1967.
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
 from battery.empirical.accumulators.prefix import Prefix
 from battery.empirical.scaled.lag_search import triple_lags
-from battery.empirical.scaled.sums import MOST_VALUES, least_values
+from battery.empirical.scaled.sums import MOST_VALUES, WORTH_A_LOOK, is_replayed, least_values
 from battery.empirical.structure.relations import FEW_TERMS, beats, extent, no_law
 from battery.engine.kinds import holds_outcomes
 from battery.nulls import tails
@@ -24,7 +24,6 @@ from battery.outcome import Insight, Kind, Outcome, Plainness, too_short
 _WIDEST = 640
 _SPARE_WINDOWS = 16
 _MOST_FRESH = 2**13
-_WORTH_A_LOOK = -7.0
 
 
 class Halves:
@@ -51,33 +50,39 @@ class _Search(Prefix):
         hits = int(np.count_nonzero(fresh == usual))
         log_p = tails.binomial(hits, int(np.count_nonzero(fresh)), 0.5).high
         holds, known = int(np.count_nonzero(products == usual)), int(np.count_nonzero(products))
-        if log_p > _WORTH_A_LOOK or not beats(holds, known, _by_chance(signs, offsets, usual)):
+        is_law = log_p <= WORTH_A_LOOK and beats(holds, known, _by_chance(signs, offsets, usual))
+        if not is_law or is_replayed(self.items(), self.size):
             return [no_law(self.count, hits, log_p)]
-        return [
-            self._stated(Outcome(self.count, hits, log_p, ""), signs, offsets, usual, extent(holds, known, "places"))
-        ]
+        return [self._stated(Outcome(self.count, hits, log_p, ""), signs, offsets, usual)]
 
-    def _stated(self, found: Outcome, signs: np.ndarray, offsets: list[int], usual: int, holds: str) -> Outcome:
+    def _stated(self, found: Outcome, signs: np.ndarray, offsets: list[int], usual: int) -> Outcome:
+        products = _products(signs, offsets)
+        holds, known = int(np.count_nonzero(products == usual)), int(np.count_nonzero(products))
         degree, few = offsets[-1], len(offsets) <= FEW_TERMS
         constant, middle = (len(offsets) + (usual < 0)) % 2, self.size // 2 + self.origin
         lags = [degree - offset for offset in offsets[:-1]]
         rule = f"a linear recurrence of degree {degree} over GF(2)"
         if few:
             rule = f"b[n] = {' xor '.join(f'b[n-{lag}]' for lag in lags)}{' xor 1' * constant}"
+        if holds == known:
+            rule += ", as when the words of a shift register are scaled"
         finding = (
-            f"Where b is 1 for values above {middle} and 0 for those below, they obey {rule}, as when the words of a "
-            f"shift register are scaled. It holds for {holds}, which are those where no term is {middle}."
+            f"Where b is 1 for values above {middle} and 0 for those below, they obey {rule}. It holds for "
+            f"{extent(holds, known, 'places')}, which are those where no term is {middle}."
         )
-        law: dict[str, Any] = {
+        law = {
             "operation": "bits",
             "mask": f"{sum(1 << each for each in offsets):x}",
             "terms": len(offsets),
+            "width": 1,
+            "constant": constant,
+            "hidden": self.size // 2,
+            "checked": len(products),
+            "share": holds / known,
+            "sequence": {"divisor": self.size // 2 + 1},
         }
-        products = _products(signs, offsets)
-        law |= {"width": 1, "constant": constant, "checked": len(products), "hidden": self.size // 2}
-        law |= {"share": float(np.mean(products[products != 0] == usual)), "sequence": {"divisor": self.size // 2 + 1}}
         detail = {"law": law} | ({"lags": lags} if few else {})
-        plainness = Plainness.GENERATOR if few else Plainness.OBSCURE
+        plainness = Plainness.FORMULA if few else Plainness.OBSCURE
         return replace(found, finding=finding, detail=detail, insight=Insight.LAW, harmful=few, plainness=plainness)
 
 

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from battery.empirical.accumulators.prefix import Prefix
+from battery.empirical.points.stretches import KeptEnds
 from battery.empirical.scaled.residues import Favoured, favoured_by, sums_of
 from battery.empirical.structure.formulas import sum_text
 from battery.empirical.structure.relations import Relation, extent, no_law
@@ -23,7 +24,7 @@ MOST_VALUES = 2**17
 _LEAST_VALUES, _LEAST_BITS = 128, 400
 _MOST_PLACES = 2**15
 _NEARLY_AS_GOOD = 0.6
-_WORTH_A_LOOK = -7.0
+WORTH_A_LOOK = -7.0
 _BEYOND_CHANCE = -7.0
 _LEAST_ADVANTAGE = 0.11
 _SHIFTS = (1, 2, 3, 5)
@@ -37,6 +38,14 @@ def least_values(size: int) -> int:
 def searched_part(count: int) -> int:
     """How many of the values a search may see."""
     return count - min(count // 3, _MOST_PLACES)
+
+
+def is_replayed(values: np.ndarray, size: int) -> bool:
+    """Whether so much comes twice that whatever a search finds by luck in one copy is confirmed by the other."""
+    kept = KeptEnds(size, len(values))
+    kept.feed(values)
+    stretch = kept.longest()
+    return stretch is not None and stretch.length > len(values) // 30 and kept.log_p(stretch.length) < _BEYOND_CHANCE
 
 
 class SumSearch(Prefix, ABC):
@@ -74,7 +83,7 @@ class SumSearch(Prefix, ABC):
         fresh = held[seen - relation.span :] if always_new else held[seen :: relation.span + 1]
         hits = int(fresh.sum())
         log_p = tails.binomial(hits, len(fresh), favoured.chance).high
-        if log_p > _WORTH_A_LOOK or not _wraps(sums[held], relation.modulus):
+        if log_p > WORTH_A_LOOK or not _wraps(sums[held], relation.modulus) or is_replayed(values, self.size):
             return [no_law(self.count, hits, log_p)]
         rival, share = max(favoured.chance, *_controls(relation, favoured, values, sums)), float(held.mean())
         beaten = rival < 1 and tails.binomial(int(held.sum()), len(held), rival).high < _BEYOND_CHANCE
