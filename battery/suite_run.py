@@ -63,22 +63,17 @@ def audit_stream(
     head = state.evidence.head.astype(stream.dtype)
     misreadings = stream.diagnose(head) if judgement.findings else []
     notes = [*notes_on(Topic.READING, stream.notes), *notes_on(Topic.REACH, _notes(stream, state, judgement))]
+    figures = explanation.figures | ({} if "grid" in stream.info else counts_in(state.lanes))
+    if judgement.verdict == "pass" and stream.generator is None and not doubts:
+        missed, reach = missed_bias(judgement, stream.size, values, settings.alpha)
+        notes, figures = notes + notes_on(Topic.REACH, missed), figures | reach
     notes += notes_on(Topic.REACH, stream.caveats if judgement.verdict == "pass" else [])
     notes += notes_on(Topic.METHOD, explanation.notes)
     if doubts:
         judgement = replace(judgement, verdict="inconclusive")
         notes += notes_on(Topic.ADVICE, doubts)
-    figures = explanation.figures | counts_in(state.lanes)
-    if judgement.verdict == "pass" and stream.generator is None:
-        missed, reach = missed_bias(judgement, stream.size, values, settings.alpha)
-        notes, figures = notes + notes_on(Topic.REACH, missed), figures | reach
-    is_named = "cause" in figures.get("shape", {})
-    if (
-        stream.generator is None
-        and judgement.verdict == "fail"
-        and not is_named
-        and _is_noise(judgement, stream, state)
-    ):
+    is_unexplained = judgement.verdict == "fail" and "cause" not in figures.get("shape", {})
+    if stream.generator is None and is_unexplained and _is_noise(judgement, stream, state):
         notes.append(Note(POINTER, Topic.ADVICE))
     findings = [*(Finding(each, About.MISREADING) for each in misreadings), *judgement.findings]
     run = build_run(
@@ -115,7 +110,8 @@ def _explained(judgement: Judgement, state: RunState, stream: Stream, suite: Sui
     from battery.explaining.sample import Sample
 
     values = state.evidence.opening(state.position.values)
-    sample = Sample(values, stream.size, stream.low, len(values) == state.position.values, "grid" in stream.info)
+    whole, floats = len(values) == state.position.values, "grid" in stream.info
+    sample = Sample(values, stream.size, stream.low, whole, floats, coded=bool(stream.families))
     rows = {outcome.test: lane.row for lane in state.lanes for outcome in lane.outcomes}
     if suite.name == "nist":  # it reads single bits, so those are what may be uneven
         bits = Block(values, stream.size)[suite.rows[0].view]

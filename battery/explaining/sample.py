@@ -28,6 +28,7 @@ class Sample:
     whole: bool = True  # it is all that was tested
     floats: bool = False
     noun: str = "values"
+    coded: bool = False  # the numbers only stand for words or characters
 
     @property
     def n(self) -> int:

@@ -97,7 +97,7 @@ def _coin(sample: Sample, log_level: float) -> Shape | None:
 
 def _known_cause(sample: Sample, log_level: float) -> Shape | None:
     distinct, codes, counts = sample.tally
-    cause = None if sample.floats else cause_of(distinct, counts, sample.size, sample.low, log_level)
+    cause = None if sample.floats or sample.coded else cause_of(distinct, counts, sample.size, sample.low, log_level)
     if cause is None:
         return None
     finding = cause.finding if sample.whole else f"{cause.finding} These counts are of {sample.words}."
