@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import fields, replace
 from typing import Any
 
+from battery.apart import apart
 from battery.audit_options import AuditOptions
 from battery.data.options import ReadOptions
 from battery.data.stream import Stream
@@ -28,6 +29,7 @@ _log = logging.getLogger("battery")
 
 
 @insulated
+@apart("source")
 def audit(
     source: Any = None,
     suite: str | Suite = "standard",

@@ -3,10 +3,11 @@
 import contextlib
 import functools
 import io
+import queue
+import threading
 from collections.abc import Callable, Iterator
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from dataclasses import replace
-from multiprocessing import get_context
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from battery.ranges import word_dtype
 from battery.suites.table import STANDARD
 from generators.builtin import BUILT_IN
 from generators.compiled import expect_much_work
+from generators.isolation.worker import Worker
 
 _VALUES = 2**22  # enough for every search to run
 
@@ -79,11 +81,33 @@ REHEARSALS: dict[str, Callable[[], None]] = {
 
 def compile_everything() -> Iterator[str]:
     """Yields the name of each part as it is done."""
-    workers = min(available_cores(), len(REHEARSALS))
-    with ProcessPoolExecutor(workers, get_context("spawn"), expect_much_work) as pool:
-        yield from pool.map(_rehearse, REHEARSALS)
+    count, idle, stopped = min(available_cores(), len(REHEARSALS)), queue.SimpleQueue[Worker](), threading.Event()
+
+    def check() -> None:
+        if stopped.is_set():
+            raise CancelledError
+
+    def rehearse(name: str) -> str:
+        worker = idle.get()
+        try:
+            check()
+            worker.call(name, check=check)
+        finally:
+            idle.put(worker)
+        return name
+
+    with contextlib.ExitStack() as stack:
+        for _ in range(count):
+            idle.put(stack.enter_context(Worker("Compiling", _rehearser, forks=False, shares_files=False)))
+        pool = stack.enter_context(ThreadPoolExecutor(count))
+        stack.callback(stopped.set)
+        yield from pool.map(rehearse, REHEARSALS)
 
 
-def _rehearse(name: str) -> str:
+def _rehearser() -> Callable[[str], None]:
+    expect_much_work()
+    return _rehearse
+
+
+def _rehearse(name: str) -> None:
     REHEARSALS[name]()
-    return name

@@ -17,9 +17,11 @@ from functools import partial
 from typing import Any, Self, TypeVar
 
 from battery.errors import terminate
+from generators.isolation import board, clocks
 
 POLL_SECONDS = 0.05
 PATIENCE_SECONDS = 1.0  # for a call that is under way, before it is broken off
+_BREAKING_SECONDS = 0.3  # more, before a parent ends this process for a call that cannot be broken off
 GATHERED = 2**12
 WORD_BYTES = 64  # so few bytes at a time are gathered as numbers are
 _WAKE = getattr(signal, "SIGURG", None)  # ignored by default, so one that comes late does no harm
@@ -43,8 +45,11 @@ class Stop:
         self.arrived = 0  # bytes or items
         self._signals = signals
         self._reason = ""
-        self._stopped_at = math.inf
-        self._calling = self._left = False
+        self._stopped_at = self._called_at = math.inf
+        self._opened_at = time.perf_counter()
+        self._calling, self._left = False, threading.Event()
+        self._has_broken_off = False
+        self._watcher: threading.Thread | None = None
         self._handlers: dict[int, Any] = {}
         self._calls: queue.SimpleQueue[tuple[Callable[[], Any], Future] | None] | None = None
 
@@ -54,14 +59,21 @@ class Stop:
         return _CURRENT.get(None) or cls()
 
     def __enter__(self) -> Self:
-        self._token = _CURRENT.set(self)
+        self._tokens = _CURRENT.set(self), clocks.RUN_ENDS.set(self._reason_to_end_worker)
+        self._post(self._opened_at)
         return self
 
     def __exit__(self, *exception: object) -> None:
-        self._left = True
-        _CURRENT.reset(self._token)
+        self._left.set()
         for number, handler in self._handlers.items():
             signal.signal(number, handler)
+        self._handlers.clear()
+        _CURRENT.reset(self._tokens[0])
+        clocks.RUN_ENDS.reset(self._tokens[1])
+        if self.armed:
+            board.post_limit(math.inf)
+        if self._watcher:
+            self._watcher.join()
         if self._calls:
             self._calls.put(None)
 
@@ -69,21 +81,23 @@ class Stop:
         """Start the clock, unless it runs, and return when it did."""
         if self.began is None:
             self.began = time.perf_counter()
-            for number in (signal.SIGINT, signal.SIGTERM) if self._signals and _in_main_thread() else ():
+            for number in (signal.SIGINT, signal.SIGTERM) if self._signals and self._may_take_signals() else ():
                 if signal.getsignal(number) in (signal.default_int_handler, terminate):
                     self._handlers[number] = signal.signal(number, self._hold)
+            self._post(self.began)
         return self.began
 
     def restart(self, seconds: float | None) -> None:
         """Allow so long from now."""
         self.start()
         self.began, self.seconds = time.perf_counter(), seconds
+        self._post(self.began)
 
     @property
     def reason(self) -> str:
         """Why reading must end, in the record's words; empty until it must."""
         if not self._reason and self.began and self.seconds and time.perf_counter() - self.began >= self.seconds:
-            self._request("time limit")
+            self._reason, self._stopped_at = "time limit", self.began + self.seconds
         return self._reason
 
     def call(self, function: Callable[[], _Result]) -> _Result:
@@ -95,10 +109,22 @@ class Stop:
         try:
             if self.reason:
                 raise Stopped
-            return self._call_here(function) if self._can_wake() else self._call_aside(function)
+            return self.attend(function)
         except Stopped:
             self.cut = True
             raise
+
+    def attend(self, function: Callable[[], _Result], name: str = "", aside: bool = False) -> _Result:
+        """Make the call even after the stop. Raises `Stopped` if it outlasts the stop and its own second of patience.
+
+        `aside` is for a call that a signal may fail to break off.
+        """
+        with board.running(name):
+            if not self.armed:
+                return function()
+            self.start()
+            self._called_at = time.perf_counter()
+            return self._call_here(function) if not aside and self._can_wake() else self._call_aside(function)
 
     def items(self, items: Iterator[Any]) -> Iterator[Any]:
         """Those that come before the stop."""
@@ -125,15 +151,27 @@ class Stop:
                 return True
         return False
 
-    def _request(self, reason: str) -> None:
-        self._reason, self._stopped_at = reason, time.perf_counter()
+    def _post(self, began: float) -> None:
+        """Tell the parent, if this is a worker, when to give up a call that nothing here can break off."""
+        if self.armed and not self._left.is_set():
+            left = began + (self.seconds or math.inf) - time.perf_counter()
+            board.post_limit(left + PATIENCE_SECONDS + _BREAKING_SECONDS, holds_signals=signal.SIGINT in self._handlers)
+
+    def _reason_to_end_worker(self) -> str:
+        """Loading comes before the clock starts, and has as long again."""
+        is_loading_late = self.began is None and time.perf_counter() - self._opened_at >= (self.seconds or math.inf)
+        return "time limit" if is_loading_late else self.reason
 
     def _is_overdue(self) -> bool:
-        return bool(self.reason) and time.perf_counter() - self._stopped_at >= PATIENCE_SECONDS
+        return bool(self.reason) and time.perf_counter() - max(self._stopped_at, self._called_at) >= PATIENCE_SECONDS
+
+    def _may_take_signals(self) -> bool:
+        """Only while it can put them back."""
+        return _in_main_thread() and not self._left.is_set()
 
     def _hold(self, number: int, frame: Any) -> None:
         if not self._reason:
-            self._request("interrupted")
+            self._reason, self._stopped_at = "interrupted", time.perf_counter()
         elif number == signal.SIGINT and self._reason == "interrupted":  # SIGTERM often comes twice, as from `timeout`
             raise KeyboardInterrupt
         elif number == signal.SIGINT:
@@ -141,11 +179,12 @@ class Stop:
 
     def _can_wake(self) -> bool:
         """A signal breaks off a call in the main thread, which spares the source a move to another one."""
-        if _WAKE is None or not _in_main_thread():
+        if _WAKE is None or not self._may_take_signals():
             return False
         if _WAKE not in self._handlers and signal.getsignal(_WAKE) == signal.SIG_DFL:
             self._handlers[_WAKE] = signal.signal(_WAKE, self._break_off)
-            threading.Thread(target=self._watch, args=(_WAKE, threading.get_ident()), daemon=True).start()
+            self._watcher = threading.Thread(target=self._watch, args=(_WAKE, threading.get_ident()), daemon=True)
+            self._watcher.start()
         return _WAKE in self._handlers
 
     def _call_here(self, function: Callable[[], _Result]) -> _Result:
@@ -156,24 +195,28 @@ class Stop:
             self._calling = False
 
     def _watch(self, number: int, thread: int) -> None:
-        while not self._left:
+        while not self._left.wait(POLL_SECONDS):
             if self._is_overdue() and self._calling:
                 signal.pthread_kill(thread, number)
-            time.sleep(POLL_SECONDS)
 
     def _break_off(self, number: int, frame: Any) -> None:
         if self._calling and self._is_overdue():
+            if not self._has_broken_off:  # only once, since the user's code may swallow it
+                self._has_broken_off = True
+                board.post_limit(_BREAKING_SECONDS, holds_signals=signal.SIGINT in self._handlers)
             raise Stopped
 
     def _call_aside(self, function: Callable[[], _Result]) -> _Result:
         """On a thread that nothing waits for, so that it can be left behind."""
-        if self._calls is None:
-            self._calls = queue.SimpleQueue()
-            threading.Thread(target=contextvars.copy_context().run, args=(_serve, self._calls), daemon=True).start()
+        if (calls := self._calls) is None:
+            calls = self._calls = queue.SimpleQueue()
+            threading.Thread(target=contextvars.copy_context().run, args=(_serve, calls), daemon=True).start()
         future: Future[_Result] = Future()
-        self._calls.put((function, future))
+        calls.put((function, future))
         while not wait([future], POLL_SECONDS).done:
             if self._is_overdue():
+                calls.put(None)
+                self._calls = None
                 raise Stopped
         return future.result()
 

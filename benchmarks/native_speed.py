@@ -1,4 +1,7 @@
-"""How fast a generator in C fills the engine's blocks, beside a plain C loop. They take turns on one block."""
+"""How fast a generator in C fills the engine's blocks, beside a plain C loop. They take turns.
+
+Times are on the clock, so they include the exchange with the worker.
+"""
 
 import ctypes
 import subprocess
@@ -22,7 +25,9 @@ BLOCK, ROUNDS = 2**19, 300
 def row(name: str, plain: ctypes.CDLL, library: str) -> list[str]:
     state, block = np.arange(1, 5, dtype=np.uint64), np.empty(BLOCK, np.uint64)
     fills = [partial(plain[f"fill_{name}"], *map(ctypes.c_void_p, (state.ctypes.data, block.ctypes.data, BLOCK)))]
-    fills += [partial(GeneratorStream(generators.create(f"{file}:{name}")).fill, block) for file in (EXAMPLES, library)]
+    source, built = (GeneratorStream(generators.create(f"{file}:{name}")) for file in (EXAMPLES, library))
+    fills += [partial(source.fill, source.new_block(BLOCK)), partial(built.fill, built.new_block(BLOCK))]
+    fills.append(partial(source.fill, block))
     loop, *ours = np.min([[timeit.timeit(fill, number=1) for fill in fills] for _ in range(ROUNDS)], axis=0)
     return [name, f"{block.nbytes / loop / 1e9:.1f} GB/s", *(f"{seconds / loop:.2f}x" for seconds in ours)]
 
@@ -34,7 +39,7 @@ def main() -> None:
         subprocess.run([*compiler, "-fvisibility=hidden", HERE / "native_speed.c", "-o", plain], check=True)
         subprocess.run([*compiler, EXAMPLES, "-o", library], check=True)
         rows = (row(name, ctypes.CDLL(plain), library) for name in ("splitmix64", "sfc64", "xoshiro256pp"))
-        print_table(["Generator", "Plain C loop", "Time from source", "Time from a library"], rows)
+        print_table(["Generator", "Plain C loop", "Time from source", "Time from a library", "Into any array"], rows)
 
 
 if __name__ == "__main__":

@@ -80,6 +80,8 @@ class _ReportingLock:
         # Numba takes no lock. As a debugger does, stop the caller at its next instruction, before it has the result.
         caller.f_trace, caller.f_trace_opcodes = self._raise_error, True
         sys.settrace(sys.gettrace() or (lambda *_: None))
+        caller.f_trace_opcodes = False  # set anew, or it is lost once another tool has monitored the caller's lines
+        caller.f_trace_opcodes = True
 
     def _raise_error(self, *_: object) -> None:
         error, self.error = self.error, None

@@ -1,5 +1,6 @@
 """Finds generators by name: those built in, those that a user registers, and those of installed packages."""
 
+import contextlib
 import dataclasses
 import difflib
 import functools
@@ -13,6 +14,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from generators.builtin import BUILT_IN
 from generators.entry import Entry
 from generators.errors import GeneratorError, checked_integer, power_text
+from generators.isolation.board import running
 from generators.native.names import NativeName, is_native
 from generators.specs import parse_call
 
@@ -50,7 +52,10 @@ def create(spec: str, seed: int | None = None, **parameters: Any) -> "Generator"
     shown = ", ".join(f"{key}={_shown(value)}" for key, value in arguments.items() if key != "state")
     label = f"{name}({shown})" if shown else name
     try:
-        generator = factory(seed, **entry.fixed, **arguments)
+        with running(label) if callable(entry.factory) else contextlib.nullcontext():
+            generator = factory(seed, **entry.fixed, **arguments)
+    except SystemExit as error:
+        raise GeneratorError(f"{name} called exit({error.code!r}).") from error
     except GeneratorError as error:
         raise GeneratorError(f"{name}: {error}") from error.__cause__
     generator.name, generator.seed = label, None if name == "os" or "state" in arguments else seed
@@ -128,6 +133,12 @@ def is_known(spec: str) -> bool:
     return name in _entries or is_native(spec) or name in _entry_points()
 
 
+def is_installed(spec: str) -> bool:
+    """Whether `spec` names the generator of another package."""
+    name = spec.partition("(")[0].strip()
+    return (name not in _entries or callable(_entries[name].factory)) and name in _entry_points()
+
+
 def name_of(function: object) -> str | None:
     """The name under which `function` was registered, if it was."""
     return next((e.name for e in _entries.values() if getattr(e.factory, "__wrapped__", e) is function), None)
@@ -155,12 +166,13 @@ def _entry_points() -> dict[str, "EntryPoint"]:
 def _find(name: str) -> Entry:
     if name not in _entries and (point := _entry_points().get(name)):
         try:
-            loaded = point.load()  # importing it runs its decorator, if it has one
+            with running(point.value):
+                loaded = point.load()  # importing it runs its decorator, if it has one
             if name not in _entries and (alias := name_of(loaded)):
                 _entries[name] = _entries[alias]
             elif name not in _entries:
                 register(name)(loaded)
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             raise GeneratorError(f"Cannot load {name} from {point.value}: {error!r}. Reinstall its package.") from error
     if name not in _entries:
         guess = f" Did you mean {' or '.join(close)}?" if (close := nearest(name)) else ""

@@ -5,7 +5,6 @@ import functools
 import inspect
 import modulefinder
 import os
-import shlex
 import shutil
 from pathlib import Path
 
@@ -14,6 +13,7 @@ import xxhash
 import battery
 import generators
 from battery import provenance
+from battery.shells import words_of
 from battery.sources.locating import python_object
 from battery.sources.seeds import Command
 from generators import registry
@@ -71,7 +71,7 @@ def is_path(source: str) -> bool:
 def of_command(command: Command) -> str:
     """The files that it names, its program among them. Empty if there is none."""
     try:
-        words = shlex.split(command) if isinstance(command, str) else [str(word) for word in command]
+        words = words_of(command) if isinstance(command, str) else [str(word) for word in command]
     except ValueError:
         return ""
     paths = [shutil.which(words[0]) or words[0], *words[1:]] if words else []

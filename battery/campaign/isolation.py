@@ -1,78 +1,70 @@
-"""A user's code runs in a process of its own, so that even a segmentation fault costs only its run."""
+"""A user's code runs in a worker, so that even a segmentation fault costs only its run."""
 
-import json
+import inspect
 import os
-import pickle
-import signal
-import subprocess
-import sys
-import threading
-from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import suppress
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
 
+from battery.apart import is_free_function
 from battery.campaign.jobs import Origin
 from battery.campaign.orders import Halt, Order, RunDocument, perform
-from reports.errors import RecordError
+from battery.errors import InputError
+from battery.sources.objects import load_object
+from battery.stopping import Stop
+from generators import registry
+from generators.isolation.endings import Ended
+from generators.isolation.processes import Unsendable
+from generators.isolation.worker import Worker
 
-_POLL_SECONDS = 0.2
+
+class Unloadable(InputError):
+    """The file's own code went wrong, as against a wrong name."""
 
 
 def perform_safely(order: Order, halt: Halt) -> RunDocument:
-    return (_perform_apart if order.job.origin is Origin.CODE else perform)(order, halt)
-
-
-def _perform_apart(order: Order, halt: Halt) -> RunDocument:
+    job = order.job
+    leaves = job.origin is Origin.CODE or (job.options.max_time and is_free_function(job.source))
+    if job.fault or not leaves:
+        return perform(order, halt)
     halt.check()
-    # -P keeps the working folder off the path, where a user's generators.py would displace ours.
-    command = [sys.executable, "-P", "-m", __name__]
-    pipe = subprocess.PIPE
-    with (
-        subprocess.Popen(command, bufsize=0, stdin=pipe, stdout=pipe, cwd=order.working_folder or None) as child,
-        ThreadPoolExecutor(1) as reader,
-    ):
-        assert child.stdin and child.stdout  # noqa: PT018
-        try:
-            with suppress(BrokenPipeError):
-                pickle.dump(order, child.stdin)
-            answer = reader.submit(child.stdout.read)
-            while not wait([answer], _POLL_SECONDS).done:
-                halt.check()
-            with suppress(subprocess.TimeoutExpired):
-                child.wait(5)
-        finally:
-            child.kill()
     try:
-        reply = json.loads(answer.result())
-    except ValueError:
-        return order.job.error_run(f"Its process ended without a result ({_cause(child.returncode)}).").to_dict()
-    if "unwritable" in reply:
-        raise RecordError(reply["unwritable"])
-    return reply
+        # Never forked: other runs are under way, and may hold locks.
+        with Worker(job.name, partial(_performing, order), forks=False, shares_files=False) as worker:
+            return worker.call(check=halt.check)
+    except Ended as error:
+        return job.error_run(str(error)).to_dict()
+    except Unsendable as error:
+        return job.error_run(str(error)).to_dict() if job.origin is Origin.CODE else perform(order, halt)
 
 
-def _cause(code: int) -> str:
-    return f"exit code {code}" if code >= 0 else f"signal {-code}: {signal.strsignal(-code)}"
+def _performing(order: Order) -> Callable[[], RunDocument]:
+    if order.working_folder:
+        os.chdir(order.working_folder)
+    return partial(perform, order, Halt())
 
 
-def _serve() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the campaign decides what Ctrl-C means
-    orders, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "w")
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    os.dup2(2, 1)  # what the user's code prints is no part of the answer
-    order = pickle.load(orders)
-    threading.Thread(target=_exit_with_parent, args=(orders.fileno(),), daemon=True).start()
+def takes_seed(source: Any) -> bool:
     try:
-        reply = perform(order, Halt())
-    except RecordError as error:
-        reply = {"unwritable": str(error)}
-    with answers:
-        json.dump(reply, answers)
+        return callable(source) and bool(registry.name_of(source) or "seed" in inspect.signature(source).parameters)
+    except ValueError:  # some compiled functions have no signature
+        return False
 
 
-def _exit_with_parent(descriptor: int) -> None:
-    os.read(descriptor, 1)
-    os._exit(1)
+def survey(path: Path, attribute: str, max_time: float | None) -> tuple[str | None, bool]:
+    """The name under which an object in a file is registered, if it is, and whether it takes a seed."""
+    try:
+        with Worker(str(path), partial(partial, _survey), shares_files=False) as worker:
+            return worker.call(path, attribute, max_time)
+    except (Ended, Unsendable) as error:
+        raise Unloadable(str(error)) from None
 
 
-if __name__ == "__main__":
-    _serve()
+def _survey(path: Path, attribute: str, max_time: float | None) -> tuple[str | None, bool]:
+    try:
+        with Stop(max_time):
+            found = load_object(path, attribute)
+    except InputError as error:
+        raise (InputError if error.__cause__ is None else Unloadable)(str(error)) from None
+    return registry.name_of(found), takes_seed(found)

@@ -88,16 +88,9 @@ class Job:
         return reversed_name(name) if self.options.reverse_bits else name
 
     def error_run(self, message: str) -> Run:
-        name = self.title
-        run = build_run(
-            name,
-            self.options.suite,
-            stopped_by(message),
-            alpha=self.options.alpha,
-            values=0,
-            seed=self.seed,
-            command=self.command,
-        )
+        name, checked = self.title, {}
         if self.sampler:
-            run.subject, run.source, run.sampler = "sampler", self.sampler, {"name": self.sampler, "generator": name}
-        return run
+            name, checked = self.sampler, {"subject": "sampler", "sampler": {"name": self.sampler, "generator": name}}
+        options = self.options
+        told: dict[str, Any] = {"seed": self.seed, "command": self.command, **checked}
+        return build_run(name, options.suite, stopped_by(message), alpha=options.alpha, values=0, **told)

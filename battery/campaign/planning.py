@@ -1,6 +1,5 @@
 """From the user's sources to jobs. A wrong name is refused here, before any run, and an unreadable file noted."""
 
-import inspect
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -9,18 +8,19 @@ from typing import Any
 
 import generators
 from battery.audit_options import AuditOptions
-from battery.campaign import fingerprints
+from battery.campaign import fingerprints, isolation
 from battery.campaign.jobs import Job, Origin, unknown_fingerprint
 from battery.data.options import ReadOptions
 from battery.errors import InputError
 from battery.opening import open_stream
 from battery.sources.locating import python_object
 from battery.sources.native_options import check_native_options, with_native_options
-from battery.sources.objects import load_object
 from battery.sources.seeds import Command, command_text, takes_seed
+from battery.stopping import Stop
 from generators import registry
 from generators.builtin import BUILT_IN
-from generators.native.guard import Crash
+from generators.isolation.endings import Ended
+from generators.isolation.keeping import ending_workers
 from generators.native.names import is_native
 
 _BUILT_IN = {entry.name for entry in BUILT_IN}
@@ -85,7 +85,8 @@ def _jobs(source: Any, options: AuditOptions, seeds: Sequence[int], reading: Rea
         if callable(source) and (registered := registry.name_of(source)):
             return _generator_jobs(registered, options, seeds)
         name = getattr(source, "__qualname__", type(source).__name__)
-        return _seeded(Job(name, source, Origin.OBJECT, unknown_fingerprint(), options, reading=reading), source, seeds)
+        job = Job(name, source, Origin.OBJECT, unknown_fingerprint(), options, reading=reading)
+        return _seeded(job, isolation.takes_seed(source), seeds)
     text = os.fsdecode(source)
     path = os.path.expanduser(text)
     if is_native(source):
@@ -97,15 +98,11 @@ def _jobs(source: Any, options: AuditOptions, seeds: Sequence[int], reading: Rea
         return [Job(name, source, Origin.PIPE, unknown_fingerprint(), options, reading=reading)]
     if isinstance(source, str) and not os.path.lexists(path) and (named := python_object(text)):
         try:
-            found = load_object(*named)
-        except InputError as error:
-            if error.__cause__ is None:  # a wrong name, and not a crash of the file's code
-                raise
+            registered, seedable = isolation.survey(*named, options.max_time)
+        except isolation.Unloadable as error:
             return [Job(text, text, Origin.CODE, unknown_fingerprint(), options, reading=reading, fault=str(error))]
-        job = Job(
-            registry.name_of(found) or text, text, Origin.CODE, fingerprints.of_code(text), options, None, reading
-        )
-        return _seeded(job, found, seeds)
+        job = Job(registered or text, text, Origin.CODE, fingerprints.of_code(text), options, None, reading)
+        return _seeded(job, seedable, seeds)
     try:
         with open_stream(source, None, reading) as stream:
             return [Job(stream.name, source, Origin.FILE, fingerprints.of_file(path), options, reading=reading)]
@@ -127,8 +124,9 @@ def _native_jobs(spec: str, options: AuditOptions, seeds: Sequence[int]) -> list
     """It is built and tried here, so that a wrong name or a compile error is told at once."""
     job = Job(spec, spec, Origin.CODE, fingerprints.of_code(spec) or unknown_fingerprint(), options)
     try:
-        generator = generators.create(spec, seeds[0])
-    except Crash as error:
+        with Stop(options.max_time), ending_workers():
+            generator = generators.create(spec, seeds[0])
+    except Ended as error:
         return [replace(job, fault=str(error))]
     except generators.GeneratorError as error:
         raise InputError(str(error)) from None
@@ -150,9 +148,5 @@ def _generator_jobs(spec: str, options: AuditOptions, seeds: Sequence[int]) -> I
         yield Job(spec, spec, Origin.CODE if installed else Origin.OBJECT, fingerprint, options, seed)
 
 
-def _seeded(job: Job, source: Any, seeds: Sequence[int]) -> list[Job]:
-    try:
-        seedable = callable(source) and (registry.name_of(source) or "seed" in inspect.signature(source).parameters)
-    except ValueError:  # some compiled functions have no signature
-        seedable = False
+def _seeded(job: Job, seedable: bool, seeds: Sequence[int]) -> list[Job]:
     return [replace(job, seed=seed) for seed in seeds] if seedable else [job]

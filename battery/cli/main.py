@@ -1,6 +1,7 @@
 """The entry point: turns every way of ending without a verdict into one message and an exit code that is not 1."""
 
 import atexit
+import contextlib
 import gc
 import os
 import signal
@@ -28,24 +29,55 @@ def build_app(first_word: str = "") -> "typer.Typer":
 
 
 def main() -> None:
+    if signal.getsignal(signal.SIGTERM) == signal.SIG_DFL:
+        signal.signal(signal.SIGTERM, terminate)
+    if not _may_run_users_python():
+        sys.exit(run_command())
+    guard_standard_streams()
+    try:
+        from battery.cli.supervising import supervise
+
+        code = supervise(run_command)
+    except BaseException as error:
+        code = _explained(error)
+    sys.exit(code)
+
+
+def run_command(output: int | None = None) -> int:
+    """`output` is the descriptor of standard output, if that is not 1."""
     # Most objects are made by imports and live to the end, so collecting eagerly, or at exit, only costs time.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
     # Idle BLAS threads would spin for a tenth of a second after each library loads, on cores that the tests need.
     os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")
-    if signal.getsignal(signal.SIGTERM) == signal.SIG_DFL:
-        signal.signal(signal.SIGTERM, terminate)
-    guard_standard_streams()
+    guard_standard_streams(output)
     try:
         try:
             with insulation():
                 build_app(*sys.argv[1:2])(prog_name="rng-battery")
         finally:
             sys.stdout.flush()
-    except SystemExit:
-        raise
+    except SystemExit as error:
+        return error.code if isinstance(error.code, int) else 0
     except BaseException as error:
-        sys.exit(_explained(error))
+        return _explained(error)
+    return 0
+
+
+def _may_run_users_python() -> bool:
+    """Whether an argument names some, or any package offers generators. importlib.metadata is ten times as slow."""
+    if any(".py:" in word for word in sys.argv[1:]):
+        return True
+    for folder in filter(os.path.isdir, sys.path):
+        for name in (each for each in _listed(folder) if each.endswith((".dist-info", ".egg-info"))):
+            with contextlib.suppress(OSError), open(os.path.join(folder, name, "entry_points.txt"), "rb") as file:
+                if b"[rng_battery.generators]" in file.read():
+                    return True
+    return False
+
+
+def _listed(folder: str) -> list[str]:
+    return os.listdir(folder) if os.access(folder, os.R_OK) else []
 
 
 def _explained(error: BaseException) -> int:

@@ -9,7 +9,7 @@ from battery.cli.standard_streams import write_document
 from battery.errors import InputError
 from generators.native.names import file_named
 from reports.files import check_writable
-from reports.record import Run
+from reports.record import Record, Run
 from reports.text import printable
 
 
@@ -36,7 +36,7 @@ class Outputs:
             if path != "-":
                 check_writable(path)
 
-    def deliver(self, run: Run, verbose: bool = False) -> None:
+    def deliver(self, run: Run | Record, verbose: bool = False) -> None:
         """Write the files and show the run, unless standard output is taken by one of them."""
         wanted = self._wanted()
         try:

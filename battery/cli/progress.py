@@ -16,7 +16,8 @@ def at_work(label: str = "Testing", in_bytes: bool = True) -> Iterator[Callable[
     """A function to call with the amount done and the total, or None where standard error is no terminal."""
     compile_listeners[:] = [_announce_compiling]
     Kernel.assisted = available_cores() > 1
-    with _progress_bar(label, in_bytes) if sys.stderr.isatty() else contextlib.nullcontext() as update:
+    bar = _progress_bar(label, in_bytes) if sys.stderr.isatty() else contextlib.nullcontext()
+    with bar as update, contextlib.redirect_stdout(sys.stderr):  # whatever is printed meanwhile is a user's
         yield update
 
 

@@ -4,6 +4,7 @@ import contextlib
 import io
 import os
 import sys
+import threading
 import time
 from typing import Any
 
@@ -46,22 +47,38 @@ class _Guarded(io.RawIOBase):
         return len(data)
 
 
-def guard_standard_streams() -> None:
-    """A character that the encoding lacks is spelled as its escape. A lost message changes no exit code."""
+class _OursAlone(io.TextIOWrapper):
+    """What another thread prints is a user's, and goes to standard error."""
+
+    def write(self, text: str) -> int:
+        return super().write(text) if threading.current_thread() is threading.main_thread() else sys.stderr.write(text)
+
+
+def guard_standard_streams(output: int | None = None) -> None:
+    """A character that the encoding lacks is spelled as its escape. A lost message changes no exit code.
+
+    `output` is the descriptor of standard output, if that is not 1.
+    """
+    if output is not None:
+        sys.stdout = sys.__stdout__
     for descriptor, name in ((1, "stdout"), (2, "stderr")):
         stream = getattr(sys, name)
         if stream is not getattr(sys, f"__{name}__"):
             continue
         if stream is None:  # closed by the shell: keep writing an error, and the number from going to another file
             os.dup2(os.open(os.devnull, os.O_RDONLY), descriptor)
+            os.set_inheritable(descriptor, True)
             stream = open(descriptor, "w", closefd=False)  # noqa: SIM115
             setattr(sys, f"__{name}__", stream)
         with contextlib.suppress(OSError):
             stream.flush()
-        raw = _Guarded(getattr(stream.buffer, "raw", stream.buffer), essential=name == "stdout")
+        raw = getattr(stream.buffer, "raw", stream.buffer)
         promptly = bool(stream.line_buffering or stream.write_through)
-        text = io.TextIOWrapper(io.BufferedWriter(raw), stream.encoding, "backslashreplace", line_buffering=promptly)
-        setattr(sys, name, text)
+        kind: Any = io.TextIOWrapper
+        if name == "stdout" and output is not None:
+            raw, kind = open(output, "wb", 0), _OursAlone  # noqa: SIM115
+        buffer = io.BufferedWriter(_Guarded(raw, essential=name == "stdout"))
+        setattr(sys, name, kind(buffer, stream.encoding, "backslashreplace", line_buffering=promptly))
 
 
 def write_document(text: str) -> None:

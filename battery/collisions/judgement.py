@@ -50,6 +50,7 @@ def judged_run(stream: Stream, suite: CollisionSuite, plan: Plan, counts: Iterab
         values=count.values,
         seed=stream.seed,
         bits=(stream.size - 1).bit_length(),
+        claim=stream.tested_as(),
         bytes=count.values * stream.dtype.itemsize,
         range=[stream.low, stream.high],
         stopped="every test had enough" if complete else "rejected" if judgement.findings else "size limit",

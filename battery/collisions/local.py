@@ -49,7 +49,7 @@ def count_collisions(stream: Stream, suite: CollisionSuite, settings: Settings, 
 
 
 def plan_for(stream: Stream, suite: CollisionSuite, max_bytes: int | None, tables: int = 1) -> Plan:
-    if stream.tallied or not stream.suite_applies:
+    if not stream.suite_applies:
         raise InputError(f"The suite collisions needs independent words, and {stream.name} holds counts or draws.")
     return plan_run(stream.size, suite, max_bytes and max_bytes // stream.dtype.itemsize, tables)
 

@@ -10,6 +10,7 @@ from battery.collisions.plan import Part
 from battery.collisions.table import Count, Table
 from battery.data.stream import Stream
 from battery.engine.state import Position
+from generators.isolation import clocks
 
 _BLOCK = 2**16  # stays in the cache between being made and being sieved
 _BATCH = 2**19
@@ -23,7 +24,7 @@ class Search:
     def __init__(self, stream: Stream, part: Part, threads: int, report: Callable[[int], None]) -> None:
         self._stream, self._table, self._report = stream, Table(part), report
         self._threads = threads
-        self._block = np.empty(_BLOCK, stream.dtype)
+        self._block = stream.new_block(_BLOCK)
         self._batches = [np.empty(_BATCH + _BLOCK, np.uint64) for _ in range(2)]
         self._waiting = 0  # in the first batch
         self._under_way: Future | None = None
@@ -52,12 +53,12 @@ class Search:
     def _read_to(self, look: int, pool: ThreadPoolExecutor) -> None:
         stop, reported = self._stream.stop, time.perf_counter()
         while self.values < look and not self.stopped:
-            block, began, cpu_began = self._block[: look - self.values], time.perf_counter(), time.thread_time()
+            block, began, cpu_began = self._block[: look - self.values], time.perf_counter(), clocks.thread_time()
             count = self._stream.fill(block)
             now = time.perf_counter()
             if self.values:  # the first may include compiling
                 self.filling_seconds += now - began
-                self.filling_cpu_seconds += time.thread_time() - cpu_began
+                self.filling_cpu_seconds += clocks.thread_time() - cpu_began
             else:
                 self.head_digest = Position().after(block[: min(count, _HEAD_VALUES)]).digest
             self.values += count

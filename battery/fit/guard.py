@@ -1,23 +1,35 @@
-"""Runs code that may never return in a forked copy of this process, since nothing else can stop a compiled loop.
+"""Keeps a sampler that exits, crashes or never returns from doing the same to its check.
 
-Limits are in processor time, so a busy machine does not make anything look stuck.
+A `Guard` makes calls in a worker that holds a copy of the sampler. Calls in this process are `attended`, which can
+break off a wait or a loop in Python, but not compiled code.
 """
 
 import contextlib
-import faulthandler
 import math
-import os
-import signal
-from collections.abc import Callable
-from multiprocessing import Pipe
-from multiprocessing.connection import Connection
-from typing import Any, NoReturn, Self
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextvars import ContextVar
+from dataclasses import replace
+from functools import partial
+from typing import Any, Self, TypeVar
 
-from rng_battery_quiet import silence
+import numpy as np
 
-_POLL = 0.25  # seconds
-_PATIENCE = 30  # times the limit, on the clock, after which a copy that uses no processor is given up
-_CRASHES = (signal.SIGSEGV, signal.SIGFPE, signal.SIGABRT, signal.SIGILL)
+from battery.errors import InputError
+from battery.stopping import Stop, Stopped
+from generators.isolation import endings
+from generators.isolation.board import running
+from generators.isolation.processes import CAN_FORK, Unsendable, is_alone
+from generators.isolation.sealing import is_sealed
+from generators.isolation.worker import Patience, Worker
+
+_Result = TypeVar("_Result")
+_WHO = "The sampler"
+_CLOCK = 30  # times a limit on processor time, so that a busy machine does not make anything look stuck
+_DOUBT_SECONDS = 1.0  # of waiting, after which a copy may be waiting for a thread that was not copied
+_SLOWER = 4  # times the longest call so far, beyond which a call is not merely slow
+_ALLOWED = ContextVar("seconds for a call in this process", default=math.inf)
 
 
 class Stuck(Exception):
@@ -25,83 +37,152 @@ class Stuck(Exception):
 
 
 class Crashed(Stuck):
-    """Nor will it: it ended the process."""
+    """Nor will it: it crashed the process."""
+
+
+class OutOfTime(Stuck):
+    """The check's own time ended first."""
+
+
+class Exited(InputError):
+    """It ended the process on purpose, which says nothing about its draws."""
+
+
+def patience_of(processor: float, waiting: float = math.inf) -> Patience:
+    return Patience(max(_CLOCK * processor, waiting if waiting < math.inf else 0), processor, waiting)
 
 
 class Guard:
-    """Calls `function`, which must not raise, in one copy for as long as that lives.
+    """Calls `function` in a worker, or where there can be none, here.
 
-    Where a copy cannot work (there is no fork, or the function waits for a thread that was not copied), it calls
-    the function here, without a limit. Once a copy has given an answer, a crash is the function's own.
+    With a `sampler`, patience is for each of the function's `attended` calls to it, and a worker is started even
+    where it cannot be forked. `due` is when the check must end, by `time.monotonic`.
     """
 
-    def __init__(self, function: Callable[..., Any]) -> None:
-        self._function = function
-        self._copy: tuple[int, Connection] | None = None
-        self._forks, self._proven = hasattr(os, "fork"), False
+    def __init__(self, function: Callable[..., Any], sampler: Any = None, due: float = math.inf) -> None:
+        self._function, self._due = function, due
+        sealed = sampler is not None and is_sealed(sampler)
+        # JAX deadlocks in a forked copy, and in a new process it would compile anew and claim the same accelerator.
+        uses_jax = sampler is not None and "jax" in sys.modules
+        forks = CAN_FORK and not uses_jax
+        self._worker: Worker | None = None
+        if forks or sealed or (sampler is not None and not uses_jax):
+            self._worker = Worker(_WHO, partial(_as_served, function, sampler is None), forks=forks)
+        self._is_trusted = not forks or (sealed and is_alone())
+        self._is_whole = sealed and self._is_trusted
+        self._is_out_of_time = False
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *exception: object) -> None:
-        self._end()
+        if self._worker:
+            self._worker.end()
 
-    def call(self, cpu_seconds: float, *arguments: Any) -> Any:
-        if self._forks and self._copy is None:
-            self._start()
-        if self._copy is None:
-            return self._function(*arguments)
-        pipe = self._copy[1]
-        try:
-            pipe.send((cpu_seconds, arguments))
-            # In steps, so that time for which this process was suspended does not count.
-            if any(pipe.poll(_POLL) for _ in range(math.ceil(_PATIENCE * cpu_seconds / _POLL))):
-                answer, self._proven = pipe.recv(), True
-                return answer
-        except (EOFError, OSError):
-            code = self._end()
-            if code == -signal.SIGPROF:
-                raise Stuck(f"had not returned after {cpu_seconds:.2g} s of processor time") from None
-            if self._proven and code and -code in _CRASHES:
-                raise Crashed(f"crashes the process with {signal.Signals(-code).name}") from None
-        # Anything else may be the fork's doing, so it is not held against the function.
-        self._end()
-        self._forks = False
-        return self._function(*arguments)
+    @property
+    def has_worker(self) -> bool:
+        return self._worker is not None
 
-    def _start(self) -> None:
-        ours, theirs = Pipe()
-        try:
-            with silence():  # about threads, which `call` allows for
-                pid = os.fork()
-        except OSError:
-            self._forks = False
-            return
-        if not pid:
-            ours.close()
-            self._serve(theirs)
-        theirs.close()
-        self._copy = pid, ours
+    @property
+    def may_do_all(self) -> bool:
+        """Whether nothing need be done here: the sampler has no state to advance, and our own code is safe there."""
+        return self._is_whole and self.has_worker
 
-    def _serve(self, pipe: Connection) -> NoReturn:
+    def call(self, patience: Patience | float, *arguments: Any) -> Any:
+        """A number is seconds of processor time. Raises Stuck or Exited."""
+        patience = patience if isinstance(patience, Patience) else patience_of(patience, _CLOCK * patience)
+        with self._minding_the_time():
+            if self._worker:
+                try:
+                    return self._call_there(self._worker, patience, arguments)
+                except Unsendable:
+                    self._worker = None
+                except endings.Ended as error:
+                    raise _as_ours(error) from None
+            return attend(partial(self._function, *arguments), self._allowed(patience.clock))
+
+    @contextlib.contextmanager
+    def here(self, patience: Patience) -> Iterator[None]:
+        """Sets the limit on `attended` calls in this process. Without a `due` there is none."""
+        token = _ALLOWED.set(self._allowed(patience.clock) if self._due < math.inf else math.inf)
         try:
-            signal.signal(signal.SIGPROF, signal.SIG_DFL)
-            faulthandler.disable()  # a crash is reported by the caller
-            while True:
-                cpu_seconds, arguments = pipe.recv()
-                signal.setitimer(signal.ITIMER_PROF, cpu_seconds)
-                result = self._function(*arguments)
-                signal.setitimer(signal.ITIMER_PROF, 0)
-                pipe.send(result)
+            with self._minding_the_time():
+                yield
         finally:
-            os._exit(0)
+            _ALLOWED.reset(token)
 
-    def _end(self) -> int | None:
-        if self._copy is None:
-            return None
-        (pid, pipe), self._copy = self._copy, None
-        pipe.close()
-        with contextlib.suppress(ProcessLookupError, ChildProcessError):
-            os.kill(pid, signal.SIGKILL)
-            return os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1])
-        return None
+    def _call_there(self, worker: Worker, patience: Patience, arguments: tuple[Any, ...]) -> Any:
+        worker.start(patience)
+        limit = replace(patience, due=self._due)
+        if self._is_trusted or not worker.left_threads:
+            return worker.call(*arguments, patience=limit)
+        try:
+            return worker.call(*arguments, patience=replace(limit, waiting=min(limit.waiting, _DOUBT_SECONDS)))
+        except endings.Blocked:
+            self._is_trusted = True
+        # If it returns here, the fork was at fault, and is given up.
+        result = attend(partial(self._function, *arguments), self._allowed(patience.waiting), aside=True)
+        self._worker = None
+        return result
+
+    def _allowed(self, seconds: float) -> float:
+        return min(seconds, self._due - time.monotonic())
+
+    @contextlib.contextmanager
+    def _minding_the_time(self) -> Iterator[None]:
+        """One call may outlast the time by a second, but not several in turn."""
+        if not self._is_out_of_time:
+            try:
+                yield
+                return
+            except Stuck as stuck:
+                if isinstance(stuck, Crashed) or time.monotonic() < self._due:
+                    raise
+                self._is_out_of_time = True
+        raise OutOfTime("had not returned at the time limit")
+
+
+def _as_served(function: Callable[..., Any], is_one_call: bool) -> Callable[..., Any]:
+    _ALLOWED.set(math.inf)  # the parent keeps the time
+    return running(_WHO)(function) if is_one_call else function
+
+
+def _as_ours(error: endings.Ended) -> Exception:
+    if isinstance(error, endings.Crashed):
+        return Crashed(f"crashes the process with {error.fault}")
+    return Exited(str(error)) if isinstance(error, endings.Exited) else Stuck(error.how)
+
+
+def attend(function: Callable[[], _Result], seconds: float = math.inf, aside: bool = False) -> _Result:
+    """One call to a user's code in this process. Raises Stuck a second after `seconds`, or Exited."""
+    seconds, began = min(seconds, _ALLOWED.get()), time.monotonic()
+    try:
+        with Stop(max(seconds, 1e-9) if seconds < math.inf else None) as stop:
+            return stop.attend(function, _WHO, aside)
+    except Stopped:
+        raise Stuck(f"had not returned after {time.monotonic() - began:.2g} s") from None
+    except SystemExit as error:
+        raise Exited(f"{_WHO} called exit({error.code!r}), so there is no verdict.") from error
+
+
+def attended(
+    sampler: Callable[[np.random.Generator, int], Any], max_time: float | None = None
+) -> Callable[[np.random.Generator, int], Any]:
+    """A slow call that `max_time` cuts short gives no draws. One that has hung is an error."""
+    due, longest = time.monotonic() + (max_time or math.inf), 0.0
+
+    def draw(rng: np.random.Generator, size: int) -> Any:
+        nonlocal longest
+        began = time.monotonic()
+        try:
+            return attend(partial(sampler, rng, size), due - began)
+        except Stuck:
+            if not max_time:
+                raise
+            if time.monotonic() - began > _SLOWER * longest:
+                raise InputError(str(endings.overdue(_WHO, "time limit"))) from None
+            return np.empty(0)
+        finally:
+            longest = max(longest, time.monotonic() - began)
+
+    return draw

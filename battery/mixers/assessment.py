@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from battery.apart import apart
 from battery.audit_options import AuditOptions
 from battery.engine.machine import available_cores
 from battery.engine.state import Position
@@ -21,9 +22,10 @@ from battery.mixers.function import Mixer, find_mixer
 from battery.mixers.inputs import ROTATED, SPARSE, counters
 from battery.mixers.tallies import Tallies
 from battery.quantities import format_bytes, parse_whole
-from battery.remarks import Finding, Note, Topic, notes_on
+from battery.remarks import Finding, Note, TestedAs, Topic, notes_on
 from battery.runs import build_run
 from battery.shells import command_line
+from battery.stopping import Stop
 from battery.verdicts import DEFAULT_ALPHA, DEFAULT_SEED, judge
 from reports.record import Run
 from rng_battery_quiet import insulated
@@ -42,6 +44,7 @@ _HEAD_VALUES = 1024
 
 
 @insulated
+@apart("mix", with_c=True)
 def check_mixer(
     mix: Any,
     bits: int | None = None,
@@ -70,7 +73,21 @@ def check_mixer(
     seed = parse_whole("--seed", DEFAULT_SEED if seed is None else seed)
     threads = options.settings(threads).threads or available_cores()
     steps = steps if steps is None or isinstance(steps, str) else ",".join(map(str, steps))
-    mixer = find_mixer(mix, bits)
+    with Stop(options.max_time):
+        return _assess(mix, bits, options, seed, steps, exact, threads, progress)
+
+
+def _assess(
+    mix: Any,
+    bits: int | None,
+    options: AuditOptions,
+    seed: int,
+    steps: str | None,
+    exact: bool | None,
+    threads: int,
+    progress: Callable[[int, int | None], None] | None,
+) -> Run:
+    mixer, alpha = find_mixer(mix, bits), options.alpha
     fed, width = counters(mixer.input_bits, steps), word_bytes(mixer)
     effort = choose_effort(mixer, len(fed), options.max_bytes, options.max_time, exact, threads)
     began = time.perf_counter()
@@ -110,6 +127,7 @@ def check_mixer(
         seed=seed,
         bits=mixer.output_bits,
         seconds=time.perf_counter() - began,
+        claim=TestedAs(f"a random map from {mixer.input_bits} bits to {mixer.output_bits}", stated=True),
         subject="mixer",
         bytes=values * width,
         notes=[

@@ -1,8 +1,10 @@
 """Whatever the user names as a mixer, as one map from arrays of words to arrays of words."""
 
+import contextlib
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,8 +13,11 @@ from battery.errors import InputError
 from battery.quantities import parse_whole
 from battery.sources.locating import python_object
 from battery.sources.objects import load_object, users_code
+from battery.stopping import Stop, Stopped
 from generators.errors import GeneratorError
 from generators.families.seeding import splitmix64
+from generators.isolation.board import own_board
+from generators.isolation.endings import overdue
 from generators.native.names import NativeName, is_native
 
 FEWEST_BITS = 16
@@ -52,6 +57,7 @@ def find_mixer(source: Any, bits: int | None) -> Mixer:
     mixer = _native(source, bits) if is_native(source) else _python(source, bits or 64)
     if min(mixer.input_bits, mixer.output_bits) < FEWEST_BITS:
         raise InputError(f"A mixer needs words of {FEWEST_BITS} bits or more, and {mixer.name} has fewer.")
+    Stop.current().start()
     words = splitmix64(0, 64) >> np.uint64(64 - mixer.input_bits)
     if (mixer(words.copy()) != mixer(words[::-1].copy())[::-1]).any():
         raise InputError(
@@ -77,11 +83,22 @@ def _python(source: Any, bits: int) -> Mixer:
     function = load_object(*named) if isinstance(source, str) and (named := python_object(source)) else source
     if not callable(function):
         raise InputError(f"{name} is no function. Name one, as my_hash.c:mix, lib.so:mix or my_hash.py:mix.")
-    in_turn = threading.Lock()
+    in_turn, stop, has_hung = threading.Lock(), Stop.current(), threading.Event()
+
+    def mixed(words: np.ndarray) -> Any:
+        with np.errstate(over="ignore"):
+            return function(words)
+
+    def in_time(words: np.ndarray) -> Any:
+        if not has_hung.is_set():
+            with contextlib.suppress(Stopped):
+                return mixed(words) if own_board() else stop.attend(partial(mixed, words))  # a worker has a parent
+        has_hung.set()
+        raise InputError(str(overdue(name, stop.reason)))
 
     def checked(words: np.ndarray) -> np.ndarray:
-        with in_turn, users_code(name), np.errstate(over="ignore"):
-            out = np.asarray(returned := function(words))
+        with in_turn, users_code(name):
+            out = np.asarray(returned := in_time(words))
             if out.dtype == object or isinstance(returned, list):  # Python's own integers, of any size
                 out = np.array(returned, object)
                 if all(isinstance(each, int | np.integer) for each in out.flat):

@@ -1,4 +1,4 @@
-"""Streams from generators that run in this process: ours, NumPy's and the standard library's."""
+"""Streams from generators: ours, a user's, NumPy's and the standard library's."""
 
 import contextlib
 import random
@@ -11,9 +11,11 @@ import numpy as np
 import generators
 from battery.data.stream import Stream
 from battery.errors import InputError
+from battery.sources.objects import diverted_prints
 from battery.stopping import Pace, Stopped
 from generators import Generator, GeneratorError
 from generators.families.user import Yielded
+from generators.isolation.board import running
 
 
 class _EndlessStream(Stream):
@@ -21,20 +23,35 @@ class _EndlessStream(Stream):
 
     def __init__(self, name: str, low: int, high: int, seed: int | None, may_stall: bool) -> None:
         super().__init__(name, low, high, seed)
-        self._pace = Pace() if may_stall and self.stop.armed else None
+        self._may_stall, self._pace = may_stall, Pace() if may_stall and self.stop.armed else None
+        self._most_at_once = 2**62  # between looks at the stop
 
     @abstractmethod
     def _make(self, out: np.ndarray) -> None:
         """Fill all of `out`."""
 
     def fill(self, out: np.ndarray) -> int:
-        if self._pace is None:
-            self._make(out)
-            return len(out)
+        if not self._may_stall:
+            return self._fill_plainly(out)
+        try:
+            with diverted_prints, running(self.name):
+                return self._fill_paced(self._pace, out) if self._pace else self._fill_plainly(out)
+        except SystemExit as error:
+            raise InputError(f"{self.name} called exit({error.code!r}), so there is no verdict.") from error
+
+    def _fill_plainly(self, out: np.ndarray) -> int:
+        for start in range(0, len(out), self._most_at_once):
+            if start and self.stop.reason:
+                self.stop.cut = True
+                return start
+            self._make(out[start : start + self._most_at_once])
+        return len(out)
+
+    def _fill_paced(self, pace: Pace, out: np.ndarray) -> int:
         filled = 0
         with contextlib.suppress(Stopped):
             while filled < len(out):
-                values = self._pace.ask(self._made, len(out) - filled)
+                values = pace.ask(self._made, len(out) - filled)
                 out[filled : filled + len(values)] = values
                 filled += len(values)
         return filled
@@ -52,6 +69,10 @@ class GeneratorStream(_EndlessStream):
         self.generator = generator
         self.info["format"] = "generator"
         self.notes += getattr(generator, "notes", [])
+        self._most_at_once = getattr(generator, "most_at_once", self._most_at_once)
+
+    def new_block(self, count: int) -> np.ndarray:
+        return getattr(self.generator, "new_block", np.empty)(count, self.dtype)
 
     def _make(self, out: np.ndarray) -> None:
         fits = np.iinfo(out.dtype).max >= self.high

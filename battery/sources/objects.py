@@ -8,8 +8,10 @@ import itertools
 import os
 import random
 import sys
+import threading
 import traceback
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +20,7 @@ from battery.data.numbers import BATCH
 from battery.data.wording import listed
 from battery.errors import InputError
 from battery.stopping import Pace, Stop, Stopped
+from generators.isolation.board import running
 
 SINGLE_CALL = 2**22  # values asked of a function that is called only once
 FIRST_PACED_CALL = 2**8
@@ -28,11 +31,33 @@ DRAWING_METHODS = (
 )
 
 
+class _DivertedPrints:
+    """`redirect_stdout`, for threads that overlap: the last to leave puts it back."""
+
+    def __init__(self) -> None:
+        self._lock, self._inside = threading.RLock(), 0
+
+    def __enter__(self) -> None:
+        with self._lock:
+            self._inside += 1
+            if self._inside == 1:
+                self._earlier, sys.stdout = sys.stdout, sys.stderr
+
+    def __exit__(self, *exception: object) -> None:
+        with self._lock:
+            self._inside -= 1
+            if not self._inside:
+                sys.stdout = self._earlier
+
+
+diverted_prints = _DivertedPrints()
+
+
 @contextlib.contextmanager
 def users_code(name: str) -> Iterator[None]:
     """What it prints stays out of `--json -`, and what it raises becomes one message."""
     try:
-        with contextlib.redirect_stdout(sys.stderr):
+        with diverted_prints, running(name):
             yield
     except InputError:
         raise
@@ -84,12 +109,12 @@ class UserSource:
         if self._is_ready(source):
             self.ready = source
         elif inspect.isclass(source):
-            self._follow(source(**self._arguments(source)))
+            self._follow(self._opening(partial(source, **self._arguments(source))))
         elif isinstance(source, list | tuple):  # an empty piece ends a function's values, but not these
             are_pieces = source and hasattr(source[0], "__len__")
             self.items = filter(_holds_some, source) if are_pieces else iter(source)
         elif isinstance(source, Iterable) and not isinstance(source, str | dict | set | frozenset):
-            self.items = self._stop.items(iter(source))
+            self.items = self._stop.items(self._opening(partial(iter, source)))
         elif hasattr(source, "__next__"):
             self.items = self._stop.items(_repeated(source.__next__))
         else:
@@ -100,8 +125,7 @@ class UserSource:
         draw = (lambda: function(*arguments.values())) if _is_positional(function) else lambda: function(**arguments)
         if self._stop.seconds and (size := next((n for n in SIZE_NAMES if arguments.get(n) == BATCH), None)):
             draw = _paced(draw, arguments, size)
-        was_live, first = self._stop.live, self._stop.call(draw)
-        self._stop.live = was_live  # a factory may give a source that does not end itself
+        first = self._opening(draw)
         is_data = isinstance(first, int | float | bytes | bytearray | list | tuple) or hasattr(first, "__array__")
         if not is_data and not hasattr(first, "__float__"):
             if first is None or isinstance(first, str):
@@ -114,6 +138,11 @@ class UserSource:
             self.items = iter([first])
         else:
             raise InputError(f"{self.name} gives one value for a seed. Make it yield one value after another.")
+
+    def _opening(self, function: Callable[[], Any]) -> Any:
+        was_live, made = self._stop.live, self._stop.call(function)
+        self._stop.live = was_live  # a factory may give a source that does not end itself
+        return made
 
     def _drawing_function(self, source: Any) -> Callable[..., Any]:
         if inspect.isroutine(source):

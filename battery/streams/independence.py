@@ -6,12 +6,13 @@ from contextlib import ExitStack
 from dataclasses import replace
 from typing import Any
 
+from battery.apart import apart
 from battery.audit_options import AuditOptions
 from battery.data.options import RAW_FORMATS, ReadOptions
 from battery.data.stream import Stream
 from battery.errors import InputError
 from battery.ranges import bit_width
-from battery.remarks import Topic, notes_on
+from battery.remarks import Note, TestedAs, Topic, notes_on
 from battery.runs import build_run
 from battery.shells import command_line
 from battery.sources.native_options import check_native_options, with_native_options
@@ -32,6 +33,7 @@ START_LENGTH = 32
 
 
 @insulated
+@apart("source")
 def check_streams(
     source: Any = None,
     method: str | None = None,
@@ -81,17 +83,25 @@ def check_streams(
         check_ranges(opened, labels)
         tests.add_long_streams(opened, labels, selection.values)
     first, total = opened[0], sum(tests.lengths)
-    notes = [_coverage(selection, tests.lengths), *dict.fromkeys(_reading_notes(selection, opened))]
+    notes = [Note(_coverage(selection, tests.lengths), Topic.REACH)]
+    notes += notes_on(Topic.READING, dict.fromkeys(_reading_notes(selection, opened)))
     if selection.starts:
         length = max(START_LENGTH, 2 * window_length(first.size))
         beginnings = read_starts(selection.name, selection.short_streams(length), length, _for_starts(reading, first))
         tests.add_starts(beginnings)
         total += beginnings.values.size
-        notes.insert(1, f"Read the first {length} values of each of {len(beginnings.labels):,} streams.")
+        read = f"Read the first {length} values of each of {len(beginnings.labels):,} streams."
+        notes.insert(1, Note(read, Topic.REACH))
     judgement = tests.judgement()
-    notes += selection.notes + _blame(selection, tests, judgement, reading)
+    notes += notes_on(Topic.LEFT_OUT, selection.notes)
+    notes += notes_on(Topic.METHOD, _blame(selection, tests, judgement, reading))
 
-    run = build_run(
+    command = ""
+    if selection.words is not None:
+        words = [*selection.words, "--suite", suite, *reading.flags()]
+        words += ["--alpha", str(alpha)] * (alpha != DEFAULT_ALPHA)
+        command = command_line(["rng-battery", "streams", *words])
+    return build_run(
         selection.name,
         suite,
         judgement,
@@ -100,19 +110,15 @@ def check_streams(
         seed=selection.seed,
         bits=bit_width(first.size),
         seconds=time.perf_counter() - began,
+        claim=TestedAs(f"{len(labels)} streams that are independent of each other", stated=True),
         subject="streams",
+        command=command,
         bytes=total * first.dtype.itemsize,
         range=[first.low, first.high],
-        notes=notes_on(Topic.METHOD, notes),
+        notes=notes,
         input={"method": selection.method, "streams": labels, "lengths": tests.lengths},
         families={result.family: FAMILIES[result.family] for result in judgement.results},
     )
-    if selection.words is not None:
-        words = [*selection.words, "--suite", suite, *reading.flags()]
-        run.command = command_line(
-            ["rng-battery", "streams", *words, *["--alpha", str(alpha)] * (alpha != DEFAULT_ALPHA)]
-        )
-    return run
 
 
 def _for_starts(reading: ReadOptions, long_stream: Stream) -> ReadOptions:

@@ -4,12 +4,13 @@ import atexit
 import contextlib
 import functools
 import importlib
-import os
 import pickle
 import subprocess
 import sys
 import threading
 from typing import Any
+
+from generators.isolation.lifeline import Lifeline, python_command
 
 _OURS = ("battery.", "generators.")
 _asking, _starting = threading.Lock(), threading.Lock()
@@ -47,15 +48,14 @@ def _ask(process: subprocess.Popen[bytes], request: tuple[str, str, Any]) -> byt
 
 @functools.cache
 def _process() -> subprocess.Popen[bytes] | None:
-    # The path is passed whole and the working folder left out, which may hold a user's own generators.py.
-    home = os.path.dirname(os.path.dirname(os.path.dirname(__file__)))
-    code = f"import sys; sys.path.insert(0, {home!r}); from {__name__} import serve; serve()"
+    arguments, environment = python_command("generators.compiling.assistant", "serve")
     try:
         pipes: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
-        process = subprocess.Popen([sys.executable, "-P", "-c", code], start_new_session=True, **pipes)
+        lifeline = Lifeline()
+        process = lifeline.start(arguments, env=environment, **pipes)
     except OSError:
         return None
-    atexit.register(process.kill)
+    atexit.register(lifeline.cut)
     return process
 
 

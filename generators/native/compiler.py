@@ -51,22 +51,12 @@ def user_flags() -> list[str]:
     return _words("CFLAGS")
 
 
-def build_library(name: str, command: Sequence[str], sources: Sequence[Path], flags: Sequence[str]) -> Path:
-    """A new file each time, since the loader would take a known path for the library that it already has."""
+def build_library(name: str, command: Sequence[str], source: Path, flags: Sequence[str]) -> Path:
     target = scratch_file(".so")
-    done = _run([*command, *_ALWAYS, *map(str, sources), *flags, "-o", str(target), "-lm"])
+    done = _run([*command, *_ALWAYS, str(source), *flags, "-o", str(target), "-lm"])
     if done.returncode:
         own = re.escape(str(target.parent))
         raise CompileError(name, re.sub(rf"(?m)^In file included from ({own}|<command).*\n", "", done.stderr))
-    return target
-
-
-def build_object(command: Sequence[str], source: Path) -> Path:
-    """For C of our own, which the user's flags and headers must not reach."""
-    target = scratch_file(".o")
-    done = _run([*command, "-x", "c", "-c", "-fPIC", "-w", "-U_FORTIFY_SOURCE", str(source), "-o", str(target)])
-    if done.returncode:
-        raise CompileError(source.name, done.stderr)
     return target
 
 
@@ -86,7 +76,7 @@ def scratch_file(suffix: str, text: str = "") -> Path:
 
 
 def clear_scratch() -> None:
-    """Once all is loaded, so that a process that is killed leaves nothing behind."""
+    """Once all is read, so that a process that is killed leaves nothing behind."""
     if _scratch_folder.cache_info().currsize:
         shutil.rmtree(_scratch_folder(), ignore_errors=True)
         _scratch_folder.cache_clear()

@@ -1,8 +1,5 @@
 """A function in C or in a library as a Generator."""
 
-import math
-import time
-import weakref
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,14 +7,13 @@ import numpy as np
 
 from generators.base import Generator
 from generators.errors import GeneratorError, checked_integer, power_text
-from generators.native.guard import Crash
-from generators.native.library import built_once
-from generators.native.machine import NO_SEEDER, Machine
+from generators.isolation.keeping import kept
+from generators.native.blueprint import Blueprint, blueprint_of
+from generators.native.hosting import Host, Place, Trials
 from generators.native.names import NativeName
-from generators.native.seeding import DEFAULT_SEED, TRIAL_VALUES, Seeding, choose_seeding, follows_seed, trial
+from generators.native.seeding import DEFAULT_SEED
 
 _PARAMETERS = ("bits", "low", "high", "init", "state_words", "seed")
-_CALL_SECONDS = 0.1  # so that Ctrl-C is seen soon, and a slow generator is not taken for stalled
 _FLOAT_BITS = {4: 16, 8: 24}  # taken from fractions on an unknown grid, which is then too fine to show
 
 
@@ -33,15 +29,17 @@ class _Output:
     fraction: bool = False
 
 
-@dataclass(frozen=True)
-class _Prepared:
-    machine: Machine
-    seeding: Seeding
-    output: _Output
-    notes: list[str]
-    takes_seed: bool
-    shares_state: bool
-    most_at_once: int
+class _Prepared(Host):
+    """A host, with what its trials say of the output."""
+
+    def __init__(self, blueprint: Blueprint, state_words: int | None) -> None:
+        super().__init__(blueprint, state_words)
+        try:
+            self.output = _output(blueprint, self.trials.values)
+        except GeneratorError:
+            self.end()
+            raise
+        self.notes = [_seeding_note(self.trials), *filter(None, [self.output.note])]
 
 
 class NativeGenerator(Generator):
@@ -52,32 +50,33 @@ class NativeGenerator(Generator):
     def __init__(self, name: NativeName, seed: int | None) -> None:
         parameters = {key: value for key, value in name.parameters.items() if key != "seed"}
         self._native, seed = replace(name, parameters=parameters), name.parameters.get("seed", seed)
-        self._start = DEFAULT_SEED if seed is None else checked_integer("The seed", seed, 0)
-        prepared = self._prepared = _prepare(self._native)
-        super().__init__(prepared.output.low, prepared.output.high)
+        start = DEFAULT_SEED if seed is None else checked_integer("The seed", seed, 0)
+        host = self._host = _prepare(self._native)
+        super().__init__(host.output.low, host.output.high)
+        trials, function = host.trials, host.blueprint.function
+        takes_seed = trials.varies and trials.repeats
         self.parameters = parameters
-        self.name, self.seed = str(self._native), self._start if prepared.takes_seed else None
-        function = prepared.machine.function
+        self.name, self.seed = str(self._native), start if takes_seed else None
         self.description = f"{function}, compiled from {name.file}" if function else f"From the library {name.file}"
         self.period = "unknown"
-        self.notes, self.shares_state = prepared.notes, prepared.shares_state
-        self.ignores_seed = prepared.seeding.is_users and not prepared.takes_seed
-        self._saved: list[np.ndarray] | None = None
-        self._made = 0
+        self.notes, self.shares_state = host.notes, not trials.resumes
+        self.ignores_seed = trials.is_seeded_by_user and not takes_seed
+        self.most_at_once = trials.most_at_once  # that it makes in a twentieth of a second
+        self._place = Place(host, start)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Its state may hold addresses, so a copy starts again and skips what was read."""
-        return _replayed, (self._native, self._start, self._made - len(self._pending))
+        return _replayed, (self._native, self._place.seed, self._place.made - len(self._pending))
+
+    def new_block(self, count: int, dtype: np.dtype) -> np.ndarray:
+        """An array that is filled without a copy."""
+        return self._host.new_block(count, dtype)
 
     def _generate(self, out: np.ndarray) -> None:
-        machine, output = self._prepared.machine, self._prepared.output
+        output = self._host.output
         wide = output.fraction or (output.checked and out.itemsize < 8)
         made = np.empty(len(out), np.uint64) if wide else out
-        with machine.lock:
-            self._take_over(machine)
-            for start in range(0, len(out), self._prepared.most_at_once):
-                machine.run(made[start : start + self._prepared.most_at_once])
-        self._made += len(out)
+        self._host.fill(self._place, made)
         if output.fraction:
             made = self._scaled(made.view(np.float64))
         elif output.masked:
@@ -97,19 +96,6 @@ class NativeGenerator(Generator):
             raise GeneratorError(f"{self.name} gave {stray}. A generator of floats must keep from 0 to 1.")
         return np.minimum(fractions * self.size, self.high)
 
-    def _take_over(self, machine: Machine) -> None:
-        owner = machine.owner() if isinstance(machine.owner, weakref.ref) else None
-        if owner is self:
-            return
-        if owner is not None:
-            owner._saved = machine.snapshot()
-        machine.owner = None
-        if self._saved is None:
-            self._prepared.seeding.start(self._start)
-        else:
-            machine.restore(self._saved)
-        machine.owner = weakref.ref(self)
-
 
 def _replayed(name: NativeName, seed: int, count: int) -> NativeGenerator:
     generator = NativeGenerator(name, seed)
@@ -118,53 +104,33 @@ def _replayed(name: NativeName, seed: int, count: int) -> NativeGenerator:
     return generator
 
 
-@built_once
 def _prepare(name: NativeName) -> _Prepared:
     given = name.parameters
     if name.arguments or set(given) - set(_PARAMETERS):
         raise GeneratorError(f"{name.bare} takes only {', '.join(_PARAMETERS)}, as in '{name.bare}(bits=32)'.")
-    init = None if given.get("init") is None else str(given["init"])
     words = None if given.get("state_words") is None else checked_integer("--state-words", given["state_words"], 1)
-    machine = Machine.of(name, init)
-    try:
-        seeding = choose_seeding(machine, words, named=init not in (None, NO_SEEDER))
-        varies = follows_seed(machine, seeding.start)
-        first = trial(machine, seeding.start, DEFAULT_SEED)
-        snapshot = machine.snapshot()
-        began = time.thread_time()
-        second = machine.run(np.empty(TRIAL_VALUES, np.uint64))
-        seconds = max(time.thread_time() - began, 1e-6)
-        repeats = (trial(machine, seeding.start, DEFAULT_SEED) == first).all()
-        trial(machine, seeding.start, DEFAULT_SEED + 1)
-        machine.restore(snapshot)
-        resumes = (machine.run(np.empty(TRIAL_VALUES, np.uint64)) == second).all()
-    except Crash as error:
-        advice = "If its state holds an index or a pointer, name its seeding function with --init."
-        if machine.seeders:
-            advice = f"It was to be seeded by {machine.seeders[0].name}(); --init names another function, or none."
-        raise Crash(f"{error} {advice}") from None
-    output = _output(machine, np.append(first, second))
-    if not repeats:
-        note = "The same seed does not give the same values, so this run cannot be repeated."
-    elif varies:
-        note = seeding.note
-    elif seeding.is_users:
-        note = f"{seeding.note} But it gives the same values whatever the seed."
-    else:
-        note = "No seed reaches its state, so it starts as the file says. --init names a seeding function."
-    most = 2 ** max(0, math.floor(math.log2(_CALL_SECONDS * TRIAL_VALUES / seconds)))
-    return _Prepared(
-        machine, seeding, output, [note, *filter(None, [output.note])], varies and repeats, not resumes, most
-    )
+    blueprint = blueprint_of(name)
+    return kept(blueprint, lambda: _Prepared(blueprint, words))
 
 
-def _output(machine: Machine, values: np.ndarray) -> _Output:
-    given, returns = machine.name.parameters, machine.function and machine.function.returns
+def _seeding_note(trials: Trials) -> str:
+    if not trials.repeats:
+        return "The same seed does not give the same values, so this run cannot be repeated."
+    if trials.varies:
+        return trials.seeding_note
+    if trials.is_seeded_by_user:
+        return f"{trials.seeding_note} But it gives the same values whatever the seed."
+    return "No seed reaches its state, so it starts as the file says. --init names a seeding function."
+
+
+def _output(blueprint: Blueprint, values: np.ndarray) -> _Output:
+    name, returns = blueprint.name, blueprint.function and blueprint.function.returns
+    given = name.parameters
     bits = None if given.get("bits") is None else checked_integer("--bits", given["bits"], 1, 64)
     ranged = "low" in given or "high" in given
     if returns and returns.kind == "float":
         if ranged or (bits or 0) > 53:
-            raise GeneratorError(f"{machine.name.bare} returns floats. Give at most --bits, up to 53, to take of each.")
+            raise GeneratorError(f"{name.bare} returns floats. Give at most --bits, up to 53, to take of each.")
         return _fraction_output(values.view(np.float64), bits, returns.size)
     declared, used = 8 * returns.size if returns else 64, int(values.max()).bit_length()
     if ranged:
@@ -172,7 +138,7 @@ def _output(machine: Machine, values: np.ndarray) -> _Output:
         return _Output(low, checked_integer("high", given.get("high"), low + 1, 2**64 - 1), checked=True)
     if bits:
         if bits > declared:
-            raise GeneratorError(f"--bits is {bits}, but {machine.function} returns only {declared}.")
+            raise GeneratorError(f"--bits is {bits}, but {blueprint.function} returns only {declared}.")
         note = f"Took the lowest {bits} bits of each value." * bool(returns and used > bits)
         return _Output(0, 2**bits - 1, note, masked=bits not in (32, 64))
     seen = f"The first {len(values):,} values have {used} bits"

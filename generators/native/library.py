@@ -1,20 +1,17 @@
-"""A user's file, compiled if need be, and loaded."""
+"""A user's file, compiled if need be. None of its code runs here."""
 
-import ctypes
 import difflib
-import functools
 import os
-import shutil
+import sys
 import threading
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TypeVar
 
-import numpy as np
-
 from generators.errors import GeneratorError
-from generators.native import compiler, guard
+from generators.native import compiler
 from generators.native.declarations import Function, declared_functions, declared_variables, read_layout
+from generators.native.loading import Image
 from generators.native.names import NativeName
 from generators.native.wrappers import PREAMBLE
 
@@ -23,43 +20,19 @@ _HEADERS = ("stdint.h", "stddef.h", "stdbool.h", "limits.h")  # which a pasted f
 # Each seed gets its own copy of the variables anyway, and any thread may run it.
 _NO_THREAD_LOCALS = ("-D__thread=", "-D_Thread_local=", "-Dthread_local=")
 _MOST_LISTED = 12
+_WITHOUT_ELF = {"win32": "Windows", "cygwin": "Windows", "darwin": "macOS"}
 _building = threading.RLock()
 
 
-class Library:
-    def __init__(self, path: Path) -> None:
-        self.layout = read_layout(path)
-        self._loaded = guard.open_library(path)
-
-    def address(self, function: str) -> int:
-        return ctypes.cast(self._loaded[function], ctypes.c_void_p).value or 0
-
-    @functools.cached_property
-    def base(self) -> int:
-        place = (ctypes.c_void_p * 4)()  # a Dl_info, whose second field is where the file begins
-        ctypes.CDLL(None).dladdr(ctypes.c_void_p(self.address(self.layout.exported[0])), place)
-        return place[1] or 0
-
-    def memory(self, offset: int, size: int) -> np.ndarray:
-        return np.ctypeslib.as_array((ctypes.c_uint8 * size).from_address(self.base + offset))
-
-
-def load_built(name: NativeName) -> Library:
-    """A copy, so that its variables are ours alone and a library that is rebuilt is loaded afresh."""
-    copy = compiler.scratch_file(".so")
-    shutil.copyfile(name.path, copy)
+def read_built(name: NativeName) -> Image:
     try:
-        library = Library(copy)
+        image = Image(name.file, name.path.read_bytes(), read_layout(name.path), name.path.absolute())
     except GeneratorError as error:
-        try:
-            guard.open_library(name.path.absolute())  # finds what it needs beside itself
-            library = Library(copy)
-        except GeneratorError:
-            raise GeneratorError(f"{name.file}: {error}") from None
-    if name.function not in library.layout.exported:
+        raise GeneratorError(f"{name.file}: {error}") from None
+    if name.function not in image.layout.exported:
         advice = ' In Rust, mark it #[no_mangle] pub extern "C"; in Zig, export; in C, do not make it static.'
-        raise GeneratorError(_no_such_function(name, library.layout.exported, "exports") + advice)
-    return library
+        raise GeneratorError(_no_such_function(name, image.layout.exported, "exports") + advice)
+    return image
 
 
 class SourceFile:
@@ -82,45 +55,48 @@ class SourceFile:
             raise GeneratorError(_no_such_function(name, self.functions, "defines"))
         self.function: Function = self.functions[name.function]
 
-    def build(self, loops: str) -> tuple[Library, Path]:
+    def build(self, loops: str) -> tuple[Image, Path]:
         # A variable that the file never writes would otherwise be folded into a constant.
         kept = "".join(f"(void *)&{variable}, " for variable in self._outermost if variable[:2] != "__")
         text = f"{PREAMBLE}\nRNG_BATTERY_EXPORT void *rng_battery_kept[] = {{{kept}0}};\n{loops}"
-        sources = [Path(__file__).with_name("stand_ins.c")]
         fast = ["-O3", "-fvisibility=hidden", "-Wl,-Bsymbolic"]
         try:
-            path = self._compile(text, sources, [*fast, "-march=native"])
+            path = self._compile(text, [*fast, "-march=native"])
         except compiler.CompileError:  # not every compiler knows every processor
-            path = self._compile(text, sources, fast)
-        try:
-            return Library(path), path
-        except GeneratorError as error:
-            raise GeneratorError(f"{self._name.file}: {error}") from None
+            path = self._compile(text, fast)
+        return Image(self._name.file, path.read_bytes(), read_layout(path)), path
 
     def _survey(self) -> Path:
         # Unused functions are wanted too: the generator is usually among them.
         clang = compiler.is_clang(tuple(self._command))
         flags = ["-O0", "-femit-all-decls" if clang else "-fkeep-inline-functions"]
         try:
-            return self._compile("", [], [*flags, "-march=native"], last=["-O0"])
+            return self._compile("", [*flags, "-march=native"], last=["-O0"])
         except compiler.CompileError as error:
             if "march" not in str(error):
                 raise
-            return self._compile("", [], flags, last=["-O0"])
+            return self._compile("", flags, last=["-O0"])
 
-    def _compile(self, text: str, others: list[Path], flags: list[str], last: Iterable[str] = ()) -> Path:
+    def _compile(self, text: str, flags: list[str], last: Iterable[str] = ()) -> Path:
         main = compiler.scratch_file(".cpp" if self._name.is_cpp else ".c", text)
         included = ["-include", str(self._name.path)]
         words = [*self._flags, *flags, *compiler.user_flags(), *last]
-        own = [compiler.build_object(self._command, each) for each in others]
-        return compiler.build_library(self._name.file, self._command, [main, *own], [*words, *included])
+        return compiler.build_library(self._name.file, self._command, main, [*words, *included])
 
 
 def files_of(name: NativeName, folder: str = "") -> list[Path]:
     """All the user's files that the function's code comes from."""
     path = Path(folder, name.path)
-    command = None if name.is_library else compiler.find_compiler(name.is_cpp)
+    command = None if name.is_library or sys.platform in _WITHOUT_ELF else compiler.find_compiler(name.is_cpp)
     return compiler.included_files(command, path) if command and path.is_file() else [path.absolute()]
+
+
+def check_system(name: NativeName) -> None:
+    if sys.platform in _WITHOUT_ELF:
+        raise GeneratorError(
+            f"{name.file} cannot be loaded on {_WITHOUT_ELF[sys.platform]}: C and libraries need ELF, as on Linux. "
+            "Build a program that writes the values, and give it with --command."
+        )
 
 
 def built_once(build: Callable[[NativeName], _Made]) -> Callable[[NativeName], _Made]:
@@ -128,6 +104,7 @@ def built_once(build: Callable[[NativeName], _Made]) -> Callable[[NativeName], _
     made: dict[tuple[str, ...], tuple[list[Path], list[object], _Made]] = {}
 
     def cached(name: NativeName) -> _Made:
+        check_system(name)
         key = os.getcwd(), str(name), *(os.environ.get(each, "") for each in ("CC", "CXX", "CFLAGS"))
         with _building:
             if key not in made or _stamps(made[key][0]) != made[key][1]:
@@ -135,7 +112,6 @@ def built_once(build: Callable[[NativeName], _Made]) -> Callable[[NativeName], _
                     raise GeneratorError(f"There is no file {name.file!r} that can be read.")
                 files = files_of(name)
                 try:
-                    guard.load_guard()
                     made[key] = files, _stamps(files), build(name)
                 finally:
                     compiler.clear_scratch()

@@ -1,12 +1,13 @@
-"""A function in C or in a library as a map from an array of words to an array of words."""
+"""A function in C or in a library as a map from an array of words to an array of words. Only a worker loads one."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from generators.errors import GeneratorError, checked_integer
-from generators.native import guard, wrappers
-from generators.native.library import Library, SourceFile, built_once, load_built
+from generators.native import wrappers
+from generators.native.library import SourceFile, built_once, read_built
+from generators.native.loading import Library, call
 from generators.native.loops import loop_address
 from generators.native.names import NativeName
 
@@ -28,7 +29,7 @@ class NativeMixer:
         out = np.empty(len(words), f"u{_held_in(self.output_bits) // 8}")
         for start in range(0, len(words), _MOST_AT_ONCE):
             given, made = words[start : start + _MOST_AT_ONCE], out[start:]
-            guard.call(self.name, *self.loop, given.ctypes.data, made.ctypes.data, len(given))
+            call(self.name, *self.loop, given.ctypes.data, made.ctypes.data, len(given))
         return out
 
 
@@ -58,13 +59,14 @@ def load_mixer(name: NativeName) -> NativeMixer:
     if bits and bits > input_bits:
         raise GeneratorError(f"--bits is {bits}, but {function} takes only {input_bits}.")
     input_bits, output_bits = bits or input_bits, min(bits or 64, output_bits)
-    library, _ = source.build(wrappers.map_loop(function, constants, _held_in(input_bits), _held_in(output_bits)))
+    image, _ = source.build(wrappers.map_loop(function, constants, _held_in(input_bits), _held_in(output_bits)))
+    library = Library(image)
     loop = library.address("rng_battery_map"), 0
     return NativeMixer(name.bare, f"{function}, compiled from {name.file}", input_bits, output_bits, loop, library)
 
 
 def _of_library(name: NativeName, bits: int | None) -> NativeMixer:
-    library = load_built(name)
+    library = Library(read_built(name))
     loop = loop_address(True, _held_in(bits or 64), _held_in(bits or 64)), library.address(name.function)
     mixer = NativeMixer(name.bare, f"From the library {name.file}", bits or 64, bits or 64, loop, library)
     words = np.arange(1, 257, dtype=np.uint64) * np.uint64(0x9E3779B97F4A7C15)

@@ -1,6 +1,5 @@
 """How a seed becomes a native generator's state. What the declarations do not tell is found by short trial runs."""
 
-import contextlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
@@ -8,7 +7,6 @@ import numpy as np
 
 from generators.errors import GeneratorError
 from generators.families.seeding import splitmix64
-from generators.native.guard import Crash
 from generators.native.machine import LARGEST_STATE, Machine, Seeder, Slot
 
 TRIAL_VALUES = 2**12
@@ -52,6 +50,14 @@ def follows_seed(machine: Machine, start: Callable[[int], None]) -> bool:
     return len({trial(machine, start, seed).tobytes() for seed in _TRIAL_SEEDS}) > 1
 
 
+def try_seeder(machine: Machine, state_words: int | None) -> bool:
+    """Whether the seed reaches the generator through the machine's first seeding function."""
+    if not machine.state_is_typed:
+        machine.state_bytes = LARGEST_STATE
+    seeding = _by_function(machine, state_words, named=True)
+    return seeding is not None and follows_seed(machine, seeding.start)
+
+
 def _by_function(machine: Machine, state_words: int | None, named: bool) -> Seeding | None:
     def seeding(seeder: Seeder) -> Seeding:
         first = (lambda _: machine.reset()) if seeder.takes_seed else _by_filling(machine, state_words).start
@@ -67,9 +73,8 @@ def _by_function(machine: Machine, state_words: int | None, named: bool) -> Seed
     if named or not seedings:
         return seedings[0] if seedings else None
     for each in seedings:
-        with contextlib.suppress(Crash) if len(seedings) > 1 else contextlib.nullcontext():
-            if follows_seed(machine, each.start):
-                return each
+        if follows_seed(machine, each.start):
+            return each
     # One that sets the state and ignores its seed is a flaw to be shown. One of another generator changes nothing.
     unseeded = trial(machine, lambda _: machine.reset(), 0)
     return next((each for each in seedings if (trial(machine, each.start, 2) != unseeded).any()), None)

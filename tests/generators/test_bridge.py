@@ -1,5 +1,6 @@
 import _thread
 import copy
+import sys
 import threading
 
 import numpy as np
@@ -108,6 +109,11 @@ def test_an_error_in_the_source_crosses_numba():
     def draw(rng, count):
         return rng.random(count)
 
+    if monitoring := getattr(sys, "monitoring", None):  # as a debugger does
+        monitoring.use_tool_id(3, "test")
+        monitoring.set_events(3, monitoring.events.LINE)
+        monitoring.set_events(3, 0)
+        monitoring.free_tool_id(3)
     source = Uniform(0, 2**32 - 1)
     rng, results = source.as_numpy(), []
     for _ in range(2):

@@ -20,12 +20,14 @@ from battery.fit.subjects.chains import Chain
 from battery.fit.subjects.from_target import subject_for
 from battery.fit.subjects.subject import Settings
 from battery.outcome import Insight, Outcome, skipped
+from battery.remarks import Finding, Note, TestedAs, Topic
 from battery.verdicts import DEFAULT_ALPHA, DEFAULT_SEED, judge
 from reports.record import Run
 from rng_battery_quiet import insulated
 
 _LARGEST_BATCH = 4096
 _WORDS_OF_A_SEED = 8
+_ONLY_IMPOSSIBLE = "Only impossible draws were looked for, not a wrong distribution."
 _OUT_OF_REACH = (
     "The sampler takes no more than a seed from the generator, so no rare word can reach its arithmetic. Let it draw "
     "from the generator that it is given, as with np.random.RandomState(rng.bit_generator)."
@@ -68,10 +70,10 @@ def check_edges(
     sampler, subject = pair_up(draw, states, driver, reach=True)
     n = n or subject.default_n // 4
     subject.begin(Settings(subject.default_n, seed, decimals=whole("decimals", decimals, -300, 300)))
-    hunter = Hunter(sampler, subject, min(max(n // 32, 256), _LARGEST_BATCH), driver.rng)
+    hunter = Hunter(draw, sampler, subject, min(max(n // 32, 256), _LARGEST_BATCH), driver.rng)
     words = hunter.spans[hunter.batch]
     reached = words > _WORDS_OF_A_SEED and (words > hunter.spans[1] or words >= hunter.batch)  # else only seeds
-    outcomes, catches = [], list[tuple[Catch, str]]()
+    outcomes, catches = [], list[tuple[Catch, Finding]]()
     with hunter.guard:
         for edge in EDGES:
             before = hunter.drawn
@@ -81,18 +83,27 @@ def check_edges(
             outcome = _outcome(edge, catch, hunter.drawn - before) if tried else skipped(reason)
             outcomes.append(replace(outcome, test=edge.test, family="edges"))
             if catch and not any(earlier.covers(catch) for earlier, _ in catches):
-                catches.append((catch, outcome.finding))
+                catches.append((catch, Finding(outcome.finding, test=edge.test)))
     if hunter.ordinary_fault:
         finding = f"Even on ordinary words the sampler {hunter.ordinary_fault}. Mend that first, with check_sampler."
         outcomes.append(Outcome(hunter.batch, 1, -math.inf, finding, {}, Insight.CAUSE, "ordinary", "edges"))
     judgement = judge(outcomes, DEFAULT_ALPHA)
-    run = sampler_run(name or sampler_name(draw), "edges", subject.target, seed, hunter.drawn, DEFAULT_ALPHA, judgement)
-    run.sampler["generator"] = "rare words"
     if not hunter.ordinary_fault:
-        run.findings = [finding for _, finding in sorted(catches, key=lambda each: -each[0].chance)]
-    run.notes = [_OUT_OF_REACH if not reached else "Only impossible draws were looked for, not a wrong distribution."]
-    run.seconds = time.perf_counter() - started
-    return run
+        likeliest_first = sorted(catches, key=lambda each: -each[0].chance)
+        judgement = replace(judgement, findings=[finding for _, finding in likeliest_first])
+    return sampler_run(
+        name or sampler_name(draw),
+        "edges",
+        subject.target,
+        seed,
+        hunter.drawn,
+        DEFAULT_ALPHA,
+        judgement,
+        claim=TestedAs(f"draws that {subject.target} can give, even on the rarest inputs", stated=True),
+        notes=[Note(_ONLY_IMPOSSIBLE if reached else _OUT_OF_REACH, Topic.REACH)],
+        sampler={"generator": "rare words"},
+        seconds=time.perf_counter() - started,
+    )
 
 
 def _outcome(edge: Edge, catch: Catch | None, drawn: int) -> Outcome:

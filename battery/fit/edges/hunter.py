@@ -1,18 +1,21 @@
 """Finds a rare input that breaks a sampler, shows that it does so alone, and measures how often it would."""
 
+import contextlib
 import math
 import time
 from collections.abc import Iterator
-from typing import NamedTuple
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from battery.errors import InputError
 from battery.fit.draws import Draw, SamplerRaised, place_of
 from battery.fit.edges.words import Edge, Script, planted, words_used
-from battery.fit.guard import Crashed, Guard, Stuck
+from battery.fit.guard import Crashed, Exited, Guard, Stuck, attended, patience_of
 from battery.fit.laws.law import quietly
 from battery.fit.subjects.subject import Subject
+from generators.isolation.worker import Patience
 
 _SINGLE_CALLS = 16
 _GAPS = (8, 8, 8, 64)  # words from one rare input to the next, in the batches in turn
@@ -20,7 +23,11 @@ _MOST_REDUCTIONS = 4
 _LONGEST_LEAD = 16  # words that one draw may take before the rare one
 _TRIALS = 48
 _LEAST_PATIENCE = 0.5  # seconds
-_STUCK = "hangs"
+_FIRST_PATIENCE = patience_of(60.0, 20.0)  # for an ordinary call, which may have to compile
+
+
+class _Hang(str):
+    """An effect that is dear to see again."""
 
 
 class Catch(NamedTuple):
@@ -35,46 +42,64 @@ class Catch(NamedTuple):
         return len(word) == 1 and not ((theirs ^ word) & self.masks).all()
 
 
+def _play(sampler: Draw, subject: Subject, script: Script) -> str:
+    try:
+        with quietly():
+            found = subject.impossible(attended(sampler)(script.generator(), script.size))
+    except Exited:
+        raise
+    except SamplerRaised as error:
+        cause = error.__cause__ or error
+        return f"raises {type(cause).__name__}{place_of(cause)}: {str(cause).rstrip('.')}"
+    except InputError as error:
+        return f"goes wrong: {str(error).rstrip('.')}"
+    return f"returns {found.draw}, which is {found.fault}" if found else ""
+
+
+def _go_first(sampler: Draw, scripts: list[Script]) -> None:
+    for script in scripts:
+        with quietly(), contextlib.suppress(InputError):  # it will raise again in earnest
+            attended(sampler)(script.generator(), script.size)
+
+
 class Hunter:
-    def __init__(self, sampler: Draw, subject: Subject, batch: int, rng: np.random.Generator) -> None:
-        self._sampler, self._subject, self.batch, self._rng = sampler, subject, batch, rng
-        self.guard = Guard(self._play)
-        self.drawn = 0
-        # Ordinary calls come first, here: a sampler that cannot make them is the user's to mend.
+    """`draw` is the user's own function, which `sampler` calls."""
+
+    def __init__(self, draw: Any, sampler: Draw, subject: Subject, batch: int, rng: np.random.Generator) -> None:
+        self.batch, self._rng, self.drawn = batch, rng, 0
+        self.guard = Guard(partial(_play, sampler, subject), draw)
+        # Ordinary calls come first: a sampler that cannot make them is the user's to mend.
         seed = int(rng.integers(2**63))
+        try:
+            with Guard(partial(_go_first, sampler), draw) as first:
+                if first.has_worker:
+                    first.call(_FIRST_PATIENCE, [Script(seed, size) for size in (batch, 1, batch, batch)])
+        except Stuck as stuck:
+            raise InputError(f"Even on ordinary words the sampler {stuck}.") from None
+        sampler = attended(sampler)
         subject.add(sampler(Script(seed, batch).generator(), batch))
         self.spans = {}
         for size in (1, batch):
-            generator, began = Script(seed, size).generator(), time.process_time()
+            generator, began = Script(seed, size).generator(), (time.process_time(), time.perf_counter())
             sampler(generator, size)
             self.spans[size] = max(words_used(generator), 1)
-        self._patience = _LEAST_PATIENCE + 20 * (time.process_time() - began)
-        self.ordinary_fault = self._play(Script(seed, batch))
-
-    def _play(self, script: Script) -> str:
-        try:
-            with quietly():
-                found = self._subject.impossible(self._sampler(script.generator(), script.size))
-        except SamplerRaised as error:
-            cause = error.__cause__ or error
-            return f"raises {type(cause).__name__}{place_of(cause)}: {str(cause).rstrip('.')}"
-        except InputError as error:
-            return f"goes wrong: {str(error).rstrip('.')}"
-        return f"returns {found.draw}, which is {found.fault}" if found else ""
+        spent = time.process_time() - began[0], time.perf_counter() - began[1]
+        self._processor, self._waiting = (_LEAST_PATIENCE + 20 * seconds for seconds in spent)
+        self.ordinary_fault = _play(sampler, subject, Script(seed, batch))
 
     def effect(self, script: Script, patience: float = 1.0) -> str:
         """What is wrong with this call, if anything."""
         self.drawn += script.size
         try:
-            return self.guard.call(self._patience * patience, script)
+            processor, waiting = patience * self._processor, patience * self._waiting
+            return self.guard.call(Patience(10 * max(processor, waiting), processor, waiting), script)
         except Crashed as crash:
             return str(crash)
         except Stuck as stuck:
-            return f"{_STUCK}: it {stuck}"
+            return _Hang(f"hangs: it {stuck}")
 
     def hunt(self, edge: Edge, n: int) -> Catch | None:
         """Sets `ordinary_fault` if a call goes wrong without any rare input."""
-        self.effect(Script(0, 1))  # shows the guard that a copy of this process can run the sampler
         for width in edge.widths:
             reductions = 0
             for script in self._scripts(edge, width, n * (edge.effort if width == edge.widths[0] else 1 / 8)):
@@ -122,7 +147,7 @@ class Hunter:
         return None
 
     def _measure(self, script: Script, effect: str) -> Catch:
-        words, stuck = script.words[0], effect.startswith(_STUCK)
+        words, stuck = script.words[0], isinstance(effect, _Hang)
         masks = np.array([self._bits_that_matter(script, index, stuck) for index in range(len(words))], np.uint64)
         bits = int(np.bitwise_count(masks).sum())
         hits = 1.0 if stuck else self._hits_for_each_draw(words, masks)

@@ -23,7 +23,9 @@ from battery.fit.search.sentences import in_words
 from battery.fit.subjects.chains import Chain
 from battery.fit.subjects.subject import Settings
 from battery.outcome import Outcome
+from battery.remarks import Finding, Note, Topic, notes_on
 from battery.verdicts import DEFAULT_ALPHA, DEFAULT_SEED, check_alpha, judge
+from generators.isolation.keeping import ending_workers
 from reports.record import Run
 from rng_battery_quiet import insulated
 
@@ -79,20 +81,19 @@ def check_family(
     if not callable(draw) and not isinstance(draw, Chain):
         raise InputError(f"The sampler is a function that takes the parameters by name; got {draw!r:.60}.")
     make_driver(generator, seed or 0)  # a wrong one is the user's to mend, not a result
-    prober = Prober(draw, family, axes_of(parameters), settings, generator, alpha)
     started = time.monotonic()
+    prober = Prober(draw, family, axes_of(parameters), settings, generator, alpha)
 
     def spent() -> float:
         return max((time.monotonic() - started) / (limit or math.inf), len(prober.probes) / (points or math.inf))
 
-    with prober.guard:
+    with prober.guard, ending_workers():
         faults = _search(prober, spent, np.random.default_rng([seed or 0, 6]))
     label = getattr(family, "name", None) or name_of(family).replace("sampler", "the family")
     names = ", ".join(axis.name for axis in prober.axes)
-    run = _record(prober, faults, name or f"{sampler_name(draw)} over {names}", label, seed, alpha)
-    run.stopped = "enough points" if points and len(prober.probes) >= points else "time limit"
-    run.seconds = time.monotonic() - started
-    return run
+    stopped = "enough points" if points and len(prober.probes) >= points else "time limit"
+    name = name or f"{sampler_name(draw)} over {names}"
+    return _record(prober, faults, name, label, seed, alpha, stopped=stopped, seconds=time.monotonic() - started)
 
 
 def _search(prober: Prober, spent: Callable[[], float], rng: np.random.Generator) -> list[Fault]:
@@ -159,7 +160,9 @@ def _give_up(prober: Prober) -> NoReturn:
     raise InputError(f"No point of the box could be checked. At {prober.where(probe)}: {probe.words}") from probe.error
 
 
-def _record(prober: Prober, faults: list[Fault], name: str, family: str, seed: int | None, alpha: float) -> Run:
+def _record(
+    prober: Prober, faults: list[Fault], name: str, family: str, seed: int | None, alpha: float, **contents: Any
+) -> Run:
     outcomes = _outcomes(prober)
     # Each p-value already allows for the whole search.
     judgement = judge(outcomes, alpha, share=max(len(outcomes), 1))
@@ -169,19 +172,21 @@ def _record(prober: Prober, faults: list[Fault], name: str, family: str, seed: i
         else f"{x.name} from {x.label(x.low)} to {x.label(x.high)}"
         for x in prober.axes
     )
-    run = sampler_run(name, "family", f"{family}, for {ranges}", seed, prober.drawn, alpha, judgement)
-    run.findings = [in_words(fault, prober) for fault in faults]
-    runs = [probe.run for probe in prober.probes if probe.run]
-    run.sampler |= {"generator": runs[0].sampler["generator"]} if runs else {}
-    run.sampler |= {"points": len(prober.probes), "faults": [_as_data(fault, prober.axes) for fault in faults]}
-    run.evidence, run.notes = {"map": _map(prober, faults)}, _notes(prober, runs, faults)
-    if runs and runs[0].seed is None:
-        run.seed = None
-        run.notes.append(UNREPEATABLE)
     statuses = {probe.status for probe in prober.probes}
-    if run.verdict == "pass" and ("stuck" in statuses or "pass" not in statuses):
-        run.verdict = "inconclusive"
-    return run
+    if judgement.verdict == "pass" and ("stuck" in statuses or "pass" not in statuses):
+        judgement = dataclasses.replace(judgement, verdict="inconclusive")
+    judgement = dataclasses.replace(judgement, findings=[Finding(in_words(fault, prober)) for fault in faults])
+    runs = [probe.run for probe in prober.probes if probe.run]
+    sampler = {"points": len(prober.probes), "faults": [_as_data(fault, prober.axes) for fault in faults]}
+    notes = _notes(prober, runs, faults)
+    if runs:
+        sampler, contents["versions"] = {"generator": runs[0].sampler["generator"]} | sampler, runs[0].versions
+        sampler |= {key: runs[0].sampler[key] for key in ("request", "digested") if key in runs[0].sampler}
+        contents["input"] = runs[0].input
+        if runs[0].seed is None:
+            seed, notes = None, [*notes, UNREPEATABLE]
+    contents |= {"notes": notes, "sampler": sampler, "evidence": {"map": _map(prober, faults)}}
+    return sampler_run(name, "family", f"{family}, for {ranges}", seed, prober.drawn, alpha, judgement, **contents)
 
 
 def _outcomes(prober: Prober) -> list[Outcome]:
@@ -207,11 +212,11 @@ def _outcomes(prober: Prober) -> list[Outcome]:
     return list(best.values()) if prober.drawn else []
 
 
-def _notes(prober: Prober, runs: list[Run], faults: list[Fault]) -> list[str]:
-    notes = []
+def _notes(prober: Prober, runs: list[Run], faults: list[Fault]) -> list[Note]:
+    unchecked, notes = [], []
     for status, words in _UNCHECKED.items():
         if found := [probe for probe in prober.probes if probe.status == status]:
-            notes.append(
+            unchecked.append(
                 f"{words} at {len(found):,} of {len(prober.probes):,} points{_extent(prober.axes, found)}. "
                 f"At {prober.where(found[0])}: {found[0].words.rstrip('.')}."
             )
@@ -233,7 +238,8 @@ def _notes(prober: Prober, runs: list[Run], faults: list[Fault]) -> list[str]:
     if others := _unexplained(prober, faults):
         notes.append(f"{len(others):,} more failed in other ways or places, such as {prober.where(others[0])}.")
     whole_axes = [axis.name for axis in prober.axes if axis.whole and not axis.choices]
-    return notes + [f"Only whole numbers were tried for {', '.join(whole_axes)}."] * bool(whole_axes)
+    notes += [f"Only whole numbers were tried for {', '.join(whole_axes)}."] * bool(whole_axes)
+    return notes_on(Topic.LEFT_OUT, unchecked) + notes_on(Topic.REACH, notes)
 
 
 def _extent(axes: list[Axis], probes: list[Probe]) -> str:

@@ -4,29 +4,25 @@ A first look at a point only raises a suspicion. A point fails on fresh draws, a
 search may spend 1/(k (k + 1)) of alpha, so alpha holds however the points were chosen.
 """
 
-import contextlib
 import inspect
 import math
 import time
-import zlib
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
 
+from battery.apart import is_live
 from battery.errors import InputError
 from battery.fit.draws import SamplerRaised, WrongLength
-from battery.fit.guard import Crashed, Guard, Stuck
-from battery.fit.laws.law import quietly
-from battery.fit.randomness import make_driver
-from battery.fit.sampler_adapter import Sampler
-from battery.fit.sampler_check import check_drawn
+from battery.fit.guard import Crashed, Exited, Guard, OutOfTime, Stuck, patience_of
 from battery.fit.search.box import Axis, Point, describe
+from battery.fit.search.drawing import Drawing
 from battery.fit.signatures import takes
 from battery.fit.subjects.chains import Chain
-from battery.fit.subjects.from_target import subject_for
 from battery.fit.subjects.subject import Settings, Subject
+from generators.isolation.worker import Patience
 from reports.record import Run
 
 # The last three: the target does not exist there or cannot be worked out; the sampler says no; it does not return.
@@ -38,6 +34,8 @@ _ODD = math.log10(0.02)
 PLAIN = -30.0  # log10 of a p-value that a fresh sample of the same size will confirm
 _FEWEST_DRAWS = 500
 _PATIENCE, _FIRST_PATIENCE = 1.0, 10.0  # seconds for a few draws; a first call may have to compile
+_SLACK = 20  # times what a look should take
+_MOST_WAITING, _WAITING_SHARE = 30.0, 0.2  # seconds, and of the whole search, for which a call may block
 # What to call a fault, by the family of checks that names it. Any other is a wrong distribution.
 _KINDS = {
     "nan": "NaN values",
@@ -85,6 +83,10 @@ class Probe:
         return depth
 
 
+class _CutShort(Exception):
+    """The search's time ended during a look that was no slower than it should be."""
+
+
 class Prober:
     """`settings.n` is the number of draws in a first look, or 0; `settings.max_time` is for the whole search."""
 
@@ -93,47 +95,39 @@ class Prober:
     ) -> None:
         self.axes, self.probes, self.drawn = axes, list[Probe](), 0
         self.trials: list[tuple[Probe, Run, float]] = []  # each with its share of alpha
-        self._draw, self._family, self._generator, self._alpha = draw, _by_name(family, axes), generator, alpha
+        self._drawing, self._alpha = Drawing(draw, _by_name(family, axes), generator), alpha
         self._settings, self._seeds = settings, np.random.default_rng([settings.seed or 0, 5])
-        self.guard = Guard(self._rehearse)
+        self.guard = Guard(self._drawing, draw, time.monotonic() + (settings.max_time or math.inf))
         self._patience = _FIRST_PATIENCE
 
     def _arguments(self, point: Point) -> dict[str, Any]:
         return {axis.name: axis.argument(value) for axis, value in zip(self.axes, point, strict=True)}
 
     def _target(self, point: Point) -> tuple[Any, Subject]:
-        with quietly():
-            target = self._family(**self._arguments(point))
-            return target, subject_for(target)
+        with self.guard.here(self._patience_for(0.0)):
+            return self._drawing("target", self._arguments(point))
+
+    def _patience_for(self, expected: float) -> Patience:
+        waiting = min(max(_WAITING_SHARE * (self._settings.max_time or math.inf), _PATIENCE), _MOST_WAITING)
+        return patience_of(self._patience + _SLACK * expected, waiting + _SLACK * expected)
 
     def has_target(self, point: Point) -> bool:
         try:
             self._target(point)
+        except Exited:
+            raise
         except Exception:
             return False
         return True
 
     def rehearse(self, point: Point) -> tuple[float, int | None]:
         """The seconds that a draw takes, and a digest of the first draws unless it raises. Raises Stuck."""
-        if isinstance(self._draw, Chain):
+        if isinstance(self._drawing.draw, Chain):
             return 0.0, None
         try:
-            return self.guard.call(self._patience, point)
+            return self.guard.call(self._patience_for(0.0), "rehearse", self._arguments(point))
         finally:
             self._patience = _PATIENCE if self.drawn else self._patience / 2 + _PATIENCE
-
-    def _rehearse(self, point: Point) -> tuple[float, int | None]:
-        seconds, digest = 0.0, None
-        with quietly(), contextlib.suppress(Exception):  # it will raise again in earnest
-            driver = make_driver(self._generator if isinstance(self._generator, type | str) else None, 0)
-            sampler = Sampler(self._draw, driver=driver, parameters=self._arguments(point))
-            for size in (2, 32, 512):
-                began = time.process_time()
-                digest = zlib.crc32(sampler(driver.rng, size).tobytes())
-                seconds = (time.process_time() - began) / size
-                if size > 2 and seconds * size > 0.02:
-                    break
-        return seconds, digest
 
     def examine(self, point: Point, depth: int = 1, suspected: bool = False) -> Probe:
         """Look, and go on looking harder while the draws seem odd.
@@ -153,10 +147,15 @@ class Prober:
                 if trial or probe.log10_p > PLAIN:
                     probe.depth = min(probe.depth * GROWTH, _DEEPEST) if odd else depth
                 target, trial = self._target(point), True
+        except Exited:
+            raise
+        except _CutShort:
+            probe.words = probe.words if probe.run else "the time ran out"
         except Crashed as crash:
-            probe.status, probe.log10_p, probe.words = "fail", -math.inf, f"The sampler {crash}."
+            probe.run, probe.words = None, f"The sampler {crash}."
+            probe.status, probe.log10_p = "fail", -math.inf
         except Stuck as stuck:
-            probe.status, probe.words = "stuck", f"asked for a few draws, the sampler {stuck}"
+            probe.status, probe.words = "stuck", f"the sampler {stuck}"
         except Exception as error:
             probe.run, probe.words, probe.error = None, str(error), error
             probe.status = _status_after(error)
@@ -171,10 +170,7 @@ class Prober:
             n = int(min(n, max(affordable, _FEWEST_DRAWS)))
         share = 1 / ((len(self.trials) + 1) * (len(self.trials) + 2))
         settings = replace(self._settings, n=n, seed=int(self._seeds.integers(2**32)), max_time=None)
-        with quietly():
-            run = check_drawn(
-                self._draw, *target, settings, self._generator, self._alpha * share, self._arguments(probe.point)
-            )
+        run = self._check(self._arguments(probe.point), target, settings, self._alpha * share, n * seconds)
         self.drawn += run.values
         probe.run, probe.log10_p = run, min((each.log10_adjusted_p or 0.0 for each in run.results), default=0.0)
         # A value that cannot occur needs no second look.
@@ -188,6 +184,23 @@ class Prober:
         else:
             probe.status, probe.words = "pass", ""
         return probe.status
+
+    def _check(
+        self, parameters: dict[str, Any], target: tuple[Any, Subject], settings: Settings, alpha: float, expected: float
+    ) -> Run:
+        """A sampler with state of its own draws here, for that state to advance, after its copy has gone first."""
+        patience, began = self._patience_for(expected), time.monotonic()
+        try:
+            if self.guard.may_do_all and not is_live(self._drawing.generator) and not is_live(target[0]):
+                return self.guard.call(patience, "check", parameters, settings, alpha)
+            if self.guard.has_worker:
+                self.guard.call(patience, "run_ahead", parameters, settings)
+            with self.guard.here(patience):
+                return self._drawing("check", parameters, settings, alpha, target)
+        except OutOfTime:
+            if time.monotonic() - began < _SLACK * expected:
+                raise _CutShort from None
+            raise
 
     def places(self, point: Point) -> list[float]:
         return [axis.place(value) for axis, value in zip(self.axes, point, strict=True)]

@@ -3,7 +3,6 @@
 import contextlib
 import io
 import os
-import select
 import stat
 import sys
 import time
@@ -12,9 +11,8 @@ from typing import IO, Any
 
 from battery.errors import InputError
 from battery.sources.channels.checksum import Checksum
+from battery.sources.channels.waiting import PIPE_BYTES, bytes_waiting, is_ready
 from battery.stopping import POLL_SECONDS, Pace, Stop, Stopped
-
-PIPE_BYTES = 2**20  # the most that Linux grants without privileges
 
 
 class Channel(ABC):
@@ -83,7 +81,7 @@ class FileChannel(Channel):
         self._closed = False
         self._checksum = Checksum(name, self.info, file)
         mode = os.fstat(file.fileno()).st_mode
-        self.may_stall = not stat.S_ISREG(mode) and os.name == "posix"
+        self.may_stall = not stat.S_ISREG(mode)
         self._backlog: int | None = None  # after a stop, the bytes that had arrived and are still unread
         # Some devices are always called ready, and then keep a read waiting until it is full.
         self._pace = Pace(64) if self.stop.armed and stat.S_ISCHR(mode) and not file.isatty() else None
@@ -114,7 +112,7 @@ class FileChannel(Channel):
         while not self._closed:
             if self.stop.reason:
                 return self._receive_backlog(buffer)
-            if select.select([self._file], [], [], POLL_SECONDS)[0]:
+            if is_ready(self._file, POLL_SECONDS):
                 received = self._read_ready(buffer)
                 if received or (received == 0 and not self.stop.reason):  # a signal may have ended the writer too
                     self.stop.arrived += received
@@ -135,7 +133,7 @@ class FileChannel(Channel):
 
     def _receive_backlog(self, buffer: memoryview) -> int:
         if self._backlog is None:
-            self._backlog = _bytes_waiting(self._file)
+            self._backlog = bytes_waiting(self._file)
         received = self._file.readinto(buffer[: self._backlog]) or 0 if self._backlog else 0
         self._backlog -= received
         self.stop.arrived += received
@@ -176,6 +174,8 @@ class ObjectChannel(Channel):
             return 0
         except (OSError, EOFError, ValueError) as error:
             raise InputError(f"Cannot read {self.name}: {error}.") from None
+        except SystemExit as error:
+            raise InputError(f"{self.name} called exit({error.code!r}), so there is no verdict.") from error
         if isinstance(data, str):
             data = data.encode(errors="replace")
         data, self._spare = data[: len(buffer)], data[len(buffer) :]
@@ -189,16 +189,6 @@ def _is_stored(file: Any) -> bool:
         return isinstance(file, io.BytesIO | io.StringIO) or stat.S_ISREG(os.fstat(file.fileno()).st_mode)
     except (AttributeError, OSError, TypeError, ValueError):
         return False
-
-
-def _bytes_waiting(file: io.FileIO) -> int:
-    import fcntl
-    import termios
-
-    try:
-        return int.from_bytes(fcntl.ioctl(file, termios.FIONREAD, bytes(4)), sys.byteorder)
-    except OSError:  # a device that keeps no queue
-        return 0
 
 
 def open_file(path: str, timeout: float | None) -> Channel:

@@ -12,9 +12,11 @@ from typing import Any, cast
 from battery.data.options import COMMAND_TIMEOUT
 from battery.errors import InputError
 from battery.sources.channels.channel import FileChannel
+from battery.sources.channels.waiting import roomy_pipe
 from battery.sources.seeds import Command, command_text, takes_seed, with_seed
 from battery.stopping import POLL_SECONDS
 from battery.verdicts import DEFAULT_SEED
+from generators.isolation.lifeline import Lifeline
 
 STDERR_BYTES = 2000  # the end of it that is kept for messages
 GRACE_SECONDS = 1.0
@@ -28,16 +30,17 @@ class CommandChannel(FileChannel):
         self._as_run = command_text(arguments)
         if not text.strip():
             raise InputError("--command is empty: give the program to run, as in --command './my_rng --raw'.")
-        self._guard = _start_guard()
-        group: dict[str, Any] = {"process_group": self._guard.pid} if self._guard else {}
-        pipes: dict[str, Any] = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+        self._lifeline, (reading, writing) = Lifeline(), roomy_pipe()
+        pipes: dict[str, Any] = {"stdin": subprocess.DEVNULL, "stdout": writing, "stderr": subprocess.PIPE}
         try:
-            self._child = subprocess.Popen(arguments, shell=isinstance(arguments, str), bufsize=0, **pipes, **group)
+            self._child = self._lifeline.start(arguments, shell=isinstance(arguments, str), bufsize=0, **pipes)
         except (OSError, ValueError) as error:
-            if self._guard:
-                self._guard.communicate()
+            os.close(reading)
+            self._lifeline.cut()
             raise InputError(f"Cannot run `{text}`: {getattr(error, 'strerror', None) or error}.") from None
-        super().__init__(text, cast(io.FileIO, self._child.stdout), timeout or COMMAND_TIMEOUT)
+        finally:
+            os.close(writing)
+        super().__init__(text, io.FileIO(reading), timeout or COMMAND_TIMEOUT)
         self.info["command"] = self._as_run
         if takes_seed(command):
             self.info["seed"] = seed
@@ -88,27 +91,11 @@ class CommandChannel(FileChannel):
         if self._closed:
             return
         super().close()
-        if self._guard:
-            self._signal_group(self._guard.pid, signal.SIGTERM)
-            with contextlib.suppress(subprocess.TimeoutExpired):
-                self._child.wait(GRACE_SECONDS)
-            self._signal_group(self._guard.pid, signal.SIGKILL)
-            self._guard.communicate()
-        self._child.kill()
-        self._child.wait()
-
-    @staticmethod
-    def _signal_group(group: int, number: int) -> None:
-        with contextlib.suppress(ProcessLookupError, PermissionError):
-            os.killpg(group, number)
-
-
-def _start_guard() -> "subprocess.Popen[bytes] | None":
-    """A shell that leads a new process group and ends it when its pipe from us closes, however we come to stop."""
-    if os.name != "posix":
-        return None
-    script = "trap '' TERM HUP; read line; kill -s KILL 0"
-    quiet = subprocess.DEVNULL
-    return subprocess.Popen(
-        ["/bin/sh", "-c", script], stdin=subprocess.PIPE, stdout=quiet, stderr=quiet, process_group=0
-    )
+        try:
+            if self._lifeline.ask_to_end():
+                with contextlib.suppress(subprocess.TimeoutExpired):
+                    self._child.wait(GRACE_SECONDS)
+        finally:
+            self._lifeline.cut()
+            self._child.kill()
+            self._child.wait()

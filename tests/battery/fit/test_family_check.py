@@ -4,7 +4,7 @@ import math
 import os
 import re
 import signal
-import time
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -12,7 +12,7 @@ from scipy import stats
 
 from battery import InputError, check_family, check_sampler
 from battery.fit import Chain, guard
-from battery.fit.search import probes
+from battery.fit.search import drawing, probes
 from reports import Record, Run
 from reports.changes.diffing import difference
 
@@ -187,11 +187,11 @@ def test_a_crash_is_a_finding():
 
 
 @needs_fork
-def test_a_function_that_cannot_run_in_a_copy_runs_here(monkeypatch):
-    monkeypatch.setattr(guard, "_PATIENCE", 1)
-    here = os.getpid()
-    with guard.Guard(lambda: time.sleep(60 * (os.getpid() != here)) or os.getpid()) as guarded:
-        assert guarded.call(0.1) == here
+def test_a_function_that_waits_for_a_thread_runs_here(monkeypatch):
+    monkeypatch.setattr(guard, "_DOUBT_SECONDS", 0.1)
+    with ThreadPoolExecutor(1) as pool, guard.Guard(lambda: pool.submit(os.getpid).result()) as guarded:
+        pool.submit(int).result()  # a copy takes this thread for idle, but does not have it
+        assert (guarded.call(1.0), guarded.has_worker) == (os.getpid(), False)
 
 
 def test_a_suspect_fails_only_on_fresh_draws():
@@ -206,14 +206,15 @@ def test_a_suspect_fails_only_on_fresh_draws():
 
 
 def test_the_trials_of_a_search_share_alpha(monkeypatch):
-    spent, check = [], probes.check_drawn
+    spent, check = [], drawing.check_drawn
 
     def counted(*arguments):
         run = check(*arguments)
         spent.append((run.alpha, run.verdict))
         return run
 
-    monkeypatch.setattr(probes, "check_drawn", counted)
+    monkeypatch.setattr(drawing, "check_drawn", counted)
+    monkeypatch.setattr(guard.Guard, "may_do_all", False)
     search(wrong_where(lambda a: a > 10), points=12, alpha=0.01)
     levels = {alpha for alpha, _ in spent}
     assert len(levels) > 5

@@ -9,7 +9,7 @@ import pytest
 
 import generators
 from generators.families.seeding import splitmix64
-from generators.native import guard
+from generators.native import loading
 
 FORMS = Path(__file__).with_name("forms.c")
 EXAMPLES = Path(__file__).parents[3] / "examples" / "generators.c"
@@ -98,7 +98,7 @@ def test_state_outside_the_file_is_noticed():
 )
 def test_a_late_crash_is_an_error_and_the_process_goes_on(fault, told, monkeypatch, capfd):
     monkeypatch.setenv("FAULT", str(fault))
-    monkeypatch.setattr(guard, "STALL_SECONDS", 0.6 if fault == 5 else 20)
+    monkeypatch.setattr(loading, "STALL_SECONDS", 0.6 if fault == 5 else 20)
     generator = generators.create(f"{FORMS}:failing")
     with pytest.raises(generators.GeneratorError, match=f"failing .*{told}"):
         generator.raw(60000)
