@@ -15,7 +15,7 @@ def show_tables(screen: Screen, run: Run, verbose: bool) -> None:
 
 
 def advice_lines(run: Run) -> list[str]:
-    items = [f"- {sentence}" if sentence.endswith(".") else sentence for sentence in entropy.advice(run)]
+    items = [f"- {sentence}" for sentence in entropy.advice(run)]
     return ["", "What to do with the figure:", *items] if items else []
 
 

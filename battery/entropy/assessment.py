@@ -9,6 +9,7 @@ from contextlib import closing
 from dataclasses import fields
 from typing import Any
 
+from battery.apart import apart
 from battery.data.options import ReadOptions
 from battery.engine.machine import available_cores
 from battery.entropy.capture import Capture
@@ -27,6 +28,7 @@ _MOST_THREADS = 4  # the sort of the suffixes is a third of the work, so more wo
 
 
 @insulated
+@apart("source")
 def assess_entropy(
     source: Any = None,
     bits: int | None = None,

@@ -81,3 +81,9 @@ def test_diff_tells_a_loss_of_entropy_from_a_wobble(after, code, words, tmp_path
         battery.assess_entropy(samples).to_json(tmp_path / name)
     result = invoke("diff", tmp_path / "old", tmp_path / "new")
     assert (result.exit_code, words in result.output) == (code, True)
+
+
+def test_a_source_that_exits_is_an_error_and_no_verdict(tmp_path):
+    (file := tmp_path / "noise.py").write_text("import os\ndef read():\n    os._exit(0)\n")
+    with pytest.raises(battery.InputError, match="exit"):
+        battery.assess_entropy(f"{file}:read")
