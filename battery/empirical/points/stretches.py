@@ -59,11 +59,11 @@ class KeptEnds:
         found = []
         for distance in _likely_distances(values, window):
             same = values[distance:] == values[:-distance]
-            cuts = np.flatnonzero(~same)
-            starts, ends = np.append(0, cuts + 1), np.append(cuts, len(same))
             if skipped:  # neither copy may run from the first values into the latest
-                seams = np.array([at for at in (self.first - distance, self.first) if 0 < at < len(same)], np.int64)
-                starts, ends = np.sort(np.append(starts, seams)), np.sort(np.append(ends, seams))
+                same[[at for at in (self.first - 1 - distance, self.first - 1) if 0 <= at < len(same)]] = False
+            starts, ends = np.flatnonzero(np.diff(same, prepend=False, append=False)).reshape(-1, 2).T
+            if not len(starts):
+                continue
             run = int((ends - starts).argmax())
             start, again = (at + skipped * (at >= self.first) for at in (int(starts[run]), int(starts[run]) + distance))
             found.append(Stretch(int(ends[run] - starts[run]), start, again - start))
@@ -72,14 +72,14 @@ class KeptEnds:
 
 def _likely_distances(values: np.ndarray, window: int) -> list[int]:
     """From a window to the next like it. A long stretch gives its own distance once for each window in it."""
-    keys, covered = (values.astype(np.uint64) + np.uint64(1)) * _MULTIPLIER, 1
+    keys, covered = values.astype(np.uint64) * _MULTIPLIER, 1
     while covered < window:
         step = min(covered, window - covered)
         keys = ((keys[:-step] ^ keys[:-step] >> 29) * _MULTIPLIER + keys[step:]) * _MULTIPLIER
         covered += step
-    keys = (keys ^ keys >> 32) * _MULTIPLIER >> _PLACE_BITS << _PLACE_BITS | np.arange(len(keys), dtype=np.uint64)
+    keys &= ~np.uint64(2**_PLACE_BITS - 1)
+    keys |= np.arange(len(keys), dtype=np.uint64)
     keys.sort()
-    alike = np.flatnonzero((keys[1:] ^ keys[:-1]) >> _PLACE_BITS == 0)
-    counts = np.bincount((keys[alike + 1] - keys[alike]).astype(np.int64))
-    distances = np.flatnonzero(counts)
-    return distances[np.argsort(-counts[distances], kind="stable")[:_DISTANCES_TRIED]].tolist()
+    alike = np.flatnonzero(keys[1:] ^ keys[:-1] < 2**_PLACE_BITS)
+    distances, counts = np.unique(keys[alike + 1] - keys[alike], return_counts=True)
+    return distances[np.argsort(-counts, kind="stable")[:_DISTANCES_TRIED]].tolist()

@@ -100,7 +100,7 @@ def _on_planes(windows: np.ndarray, size: int) -> np.ndarray:
 
 def _short_vectors(sums: np.ndarray, wraps: np.ndarray) -> np.ndarray:
     dimension = len(sums)
-    basis = np.block([[np.zeros((len(wraps), dimension)), wraps], [np.eye(dimension), sums]])
+    basis = np.ascontiguousarray(np.block([[np.zeros((len(wraps), dimension)), wraps], [np.eye(dimension), sums]]))
     reduce_basis(basis)
     vectors = basis[np.argsort((basis**2).sum(axis=1), kind="stable"), :dimension]
     largest = np.abs(vectors).max(axis=1)

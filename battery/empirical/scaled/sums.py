@@ -85,17 +85,17 @@ class SumSearch(Prefix, ABC):
         log_p = tails.binomial(hits, len(fresh), favoured.chance).high
         if log_p > WORTH_A_LOOK or not _wraps(sums[held], relation.modulus) or is_replayed(values, self.size):
             return [no_law(self.count, hits, log_p)]
-        rival, share = max(favoured.chance, *_controls(relation, favoured, values, sums)), float(held.mean())
-        beaten = rival < 1 and tails.binomial(int(held.sum()), len(held), rival).high < _BEYOND_CHANCE
-        if not beaten or share - rival < (share - favoured.chance) / 3:
+        shuffled, *shifted = _controls(relation, favoured, values, sums)
+        if not _beats(held, favoured.chance, shuffled):
             return [no_law(self.count, hits, log_p)]
-        found = Outcome(self.count, hits, log_p, "", harmful=True)
-        return [self._stated(found, relation, favoured, held, share - rival >= _LEAST_ADVANTAGE)]
+        rival = max(favoured.chance, shuffled, *shifted)
+        is_law = _beats(held, favoured.chance, rival) and held.mean() - rival >= _LEAST_ADVANTAGE
+        return [self._stated(Outcome(self.count, hits, log_p, "", harmful=True), relation, favoured, held, is_law)]
 
     def _stated(
         self, found: Outcome, relation: Relation, favoured: Favoured, held: np.ndarray, is_law: bool
     ) -> Outcome:
-        """A faint bias is told as it was measured. It may be the blur of a law with other lags."""
+        """A faint or blunt bias is told as it was measured. It may be the blur of a law with other lags."""
         shift = self.origin * sum(factor for factor, _ in relation.terms)
         terms = [(factor, offset - relation.span) for factor, offset in reversed(relation.terms)]
         formula = f"{sum_text(terms)}, modulo {relation.modulus},"
@@ -108,7 +108,8 @@ class SumSearch(Prefix, ABC):
             f"where chance gives {100 * favoured.chance:.3g}%"
         )
         if not is_law:
-            return replace(found, finding=f"The values depend faintly on each other: {fact}.", insight=Insight.PATTERN)
+            finding = f"The values depend on each other, though by no sharp rule: {fact}."
+            return replace(found, finding=finding, insight=Insight.PATTERN)
         before, after, detail = self.explain(relation)
         law = favoured.detail(shift) | {
             "terms": [list(term) for term in relation.terms],
@@ -129,6 +130,14 @@ def _in_lowest_terms(relation: Relation) -> Relation:
     terms = [(factor // common, offset) for factor, offset in relation.terms if factor // common % modulus]
     sign = -1 if terms and terms[-1][0] < 0 else 1
     return Relation(tuple((sign * factor, offset - terms[0][1]) for factor, offset in terms), modulus)
+
+
+def _beats(held: np.ndarray, chance: float, rival: float) -> bool:
+    """Whether it holds more often than a control does, by a good part of what it has over chance."""
+    share, rival = float(held.mean()), max(chance, rival)
+    if share - rival <= max(0.0, share - chance) / 3:
+        return False
+    return tails.binomial(int(held.sum()), len(held), rival).high < _BEYOND_CHANCE
 
 
 def _wraps(sums: np.ndarray, modulus: int) -> bool:

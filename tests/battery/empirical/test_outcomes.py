@@ -80,6 +80,13 @@ def test_other_laws_survive_too(generator, size, way, count, test, verdict):
     assert run.results[0].detail["law"]
 
 
+def test_a_law_that_skipped_words_have_blurred_is_measured_and_not_named():
+    words = outcomes_of("glibc-random", 128, "%", 30_000, seed=11)
+    run = audited(words[words < 100], 0, 99, tests="lagged-sums")
+    assert run.findings[0].startswith("The values depend on each other, though by no sharp rule: x[n] ")
+    assert "lags" not in run.results[0].detail
+
+
 def sticking(values):
     return values[np.maximum.accumulate(np.arange(len(values)) * (rng(1).random(len(values)) < 0.5))]
 
@@ -143,6 +150,16 @@ def test_a_cycle_is_found_after_a_tail_that_it_does_not_outlast(size, tail, peri
     assert run.findings[0].startswith(f"The stream repeats with period {period:,} from position {tail:,} on")
 
 
+def test_a_stretch_never_spans_the_values_that_were_not_kept():
+    values = rng().integers(0, 256, 2**17 + 500, np.uint8)
+    values[1000:1060] = np.append(values[70:100], values[500:530])  # what the two kept parts would spell, joined
+    ends = KeptEnds(256, 100)
+    ends.feed(values)
+    length, start, distance = ends.longest()
+    assert length == 30
+    assert np.array_equal(values[start : start + length], values[start + distance :][:length])
+
+
 def test_a_replayed_stretch_is_found():
     values = rng().integers(1, 7, 2300)
     values[2100:2130] = values[1400:1430]
@@ -188,7 +205,7 @@ def test_an_end_that_inference_added_is_not_held_against_the_values():
     tests = {"tests": "equidistribution,distinct-values", "alpha": 0.05}
     inferred = battery.audit(values, **tests)
     assert inferred.range in ([0, 99], [1, 100])
-    assert min(result.p_value for result in inferred.results) > 0.05
+    assert inferred.verdict == "pass"
     assert battery.audit(values, range=(1, 100), **tests).verdict == "fail"
 
 
