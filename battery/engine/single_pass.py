@@ -23,6 +23,7 @@ from battery.errors import InputError
 from battery.stopping import Stop
 from battery.verdicts import DEFAULT_ALPHA, Judgement
 from generators.compiled import expect_much_work
+from generators.isolation import clocks
 
 # Every stream is cut at the same places, so results cannot depend on how its values arrive.
 FIRST_BLOCK_BYTES = 64 * KiB
@@ -104,7 +105,7 @@ class _Pass:
         if self._all_done():
             return "every test had enough"
         buffer = self.buffers[before.blocks % len(self.buffers)][:wanted]
-        began = time.thread_time()
+        began = clocks.thread_time()
         try:
             count = self.stream.fill(buffer) if wanted else 0
         except InputError:
@@ -113,7 +114,7 @@ class _Pass:
                 return "every test had enough"
             raise
         if before.blocks:  # the first may include compiling
-            state.filling_seconds += time.thread_time() - began
+            state.filling_seconds += clocks.thread_time() - began
         if count:
             self._hand_out(buffer[:count])
         if count < wanted:
