@@ -62,8 +62,8 @@ def counts(run: RunContents) -> Iterator[Chart]:
     worst = int(np.argmax(np.where(outside | ~outside.any(), np.abs(observed - expected) / spread, -1)))
     strays, due = int(outside.sum()), numbers.number(float(f"{expected[worst]:.6g}"))
     caption = (
-        f"Of {len(observed):,} counts, {strays:,} {'lies' if strays == 1 else 'lie'} outside the 99% band, where "
-        f"chance puts up to {numbers.number(len(observed) / 100)} on average. The furthest out is "
+        f"Of {len(observed):,} counts, {strays or 'none'} {'lie' if strays > 1 else 'lies'} outside the 99% band, "
+        f"where chance puts up to {numbers.number(len(observed) / 100)} on average. The furthest out is "
         f"{found.labels[worst]}, with {observed[worst]:,.0f} for {due} expected."
     )
     title, x = f"Counts of each {found.noun}", _axis(found)

@@ -1,6 +1,7 @@
 """A sampler's draws against its target: histogram, quantiles and tails."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -12,8 +13,13 @@ _HIGHEST_RATIO = 3.0
 _FEWEST_EXPECTED = 4
 
 
+def _part(run: RunContents, name: str) -> Any:
+    """The chart of counts says more, and its outcomes may be names that have no order."""
+    return None if run.evidence.get("counts") else run.evidence.get(name)
+
+
 def histogram(run: RunContents) -> Iterator[Chart]:
-    counts = run.evidence.get("histogram")
+    counts = _part(run, "histogram")
     if not counts:
         return
     edges, observed, expected = (floats(counts[key]) for key in ("edges", "observed", "expected"))
@@ -36,7 +42,7 @@ def histogram(run: RunContents) -> Iterator[Chart]:
 
 
 def quantiles(run: RunContents) -> Iterator[Chart]:
-    pairs = run.evidence.get("qq")
+    pairs = _part(run, "qq")
     if not pairs:
         return
     target, sample = floats(pairs["target"]), floats(pairs["sample"])
@@ -50,7 +56,7 @@ def quantiles(run: RunContents) -> Iterator[Chart]:
 
 def tails(run: RunContents) -> Iterator[Chart]:
     """The lower tail runs out to the left and the upper to the right, rarer towards the edges."""
-    sides = run.evidence.get("tails") or {}
+    sides = _part(run, "tails") or {}
     bands: list[Layer] = []
     curves: list[Layer] = []
     for side, direction in (("lower", -1), ("upper", 1)):

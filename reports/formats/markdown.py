@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from reports.contents import RecordContents
 from reports.summary import cover, entropy, levels, numbers
-from reports.summary.entries import Entry, amount_tested, best_first, gather, main_finding
+from reports.summary.entries import Entry, amount_tested, best_first, gather, main_finding, noun_for
 from reports.summary.groups import groups_of
 from reports.summary.meanings import MARKS, NO_PROOF, VERDICTS, tested_as
 from reports.text import printable
@@ -35,6 +35,7 @@ def markdown_text(record: RecordContents) -> str:
     for subject, heading in _HEADINGS.items():
         if not groups and (listed := [entry for entry in entries if entry.run.subject == subject]):
             claims = len(entries) > 1 and subject == "generator" and any(_is_open(entry) for entry in listed)
+            heading = noun_for(listed).capitalize() if subject == "generator" else heading
             lines += [*_table(heading, listed, claims), ""]
     if len(entries) == 1:
         lines += _particulars(entries[0])

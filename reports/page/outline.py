@@ -8,7 +8,7 @@ from reports.figures.chart import Chart
 from reports.figures.gallery import UNUSABLE, Gallery, gallery_of
 from reports.page.grids import SamplerRow, families_of, sampler_rows
 from reports.summary import numbers
-from reports.summary.entries import Entry, best_first, gather
+from reports.summary.entries import Entry, best_first, gather, noun_for
 from reports.summary.groups import groups_of
 from reports.summary.meanings import REJECTED, VERDICTS
 
@@ -46,13 +46,12 @@ class Outline:
     @property
     def scope(self) -> list[str]:
         """Such as ['26 generators', 'suite quick', 'seed 1']."""
-        subjects = {"generator": len(self.generators), "sampler": len(self.samplers), "stream check": len(self.streams)}
+        subjects = {noun_for(self.generators): len(self.generators), "sampler": len(self.samplers)}
+        subjects["stream check"] = len(self.streams)
         subjects["noise source"] = len(self.noise)
         subjects["mixer"] = len(self.mixers)
         if self.groups:
             subjects = {"group": len(self.grouped)}
-        elif self.generators and not any(entry.run.generator or not entry.run.input for entry in self.generators):
-            subjects = {noun.replace("generator", "source"): count for noun, count in subjects.items()}
         phrases = [numbers.counted(count, noun) for noun, count in subjects.items() if count and not self.only]
         runs = self._runs("generator") or self.record.runs
         for noun, values in (("suite", [run.suite for run in runs]), ("seed", [run.seed for run in runs])):

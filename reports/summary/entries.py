@@ -53,6 +53,11 @@ def best_first(entries: Iterable[Entry]) -> list[Entry]:
     return sorted(entries, key=lambda entry: list(VERDICTS).index(entry.verdict))
 
 
+def noun_for(entries: Sequence[Entry]) -> str:
+    """Files and pipes are no generators."""
+    return "source" if entries and all("sha256" in entry.run.input for entry in entries) else "generator"
+
+
 def identity(run: RunContents) -> tuple[str, str, str]:
     """The subject, the name and, for a sampler, the generator that drove it."""
     if run.subject == "sampler":
@@ -84,7 +89,9 @@ def tally(run: RunContents) -> str:
 
 
 def amount_tested(run: RunContents) -> str:
-    return numbers.byte_size(run.bytes) if run.bytes else f"{numbers.amount(run.values)} values"
+    """Rolls that were read from a text are counted, and raw words are weighed."""
+    is_listed = "sha256" in run.input and "byte_order" not in run.input and run.values < 10**6
+    return numbers.byte_size(run.bytes) if run.bytes and not is_listed else f"{numbers.amount(run.values)} values"
 
 
 def by_family(results: Sequence[Result]) -> dict[str, list[Result]]:

@@ -64,7 +64,7 @@ def _named(fitting: set[Mistake], n: int, k: int, start: str) -> Culprit | None:
     return Culprit(mistake.name, f"{finding} {mistake.remedy}")
 
 
-@functools.lru_cache(1)
+@functools.lru_cache(2)
 def _models(k: int) -> list[tuple[Mistake, Sample]]:
     rng, count = np.random.default_rng(0x5A770), min(OPENING_ITEMS // k, _MOST_DECKS)
     return [(mistake, Sample.of(make(rng, count, k))) for mistake, make in ways(k)]

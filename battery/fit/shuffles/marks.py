@@ -16,6 +16,7 @@ from battery.nulls import tails
 from battery.nulls.bounds import bennett
 from battery.nulls.sums import sum_tails
 from battery.outcome import Insight, Outcome
+from reports.summary.numbers import counted
 
 FEWEST_ITEMS = 4  # with fewer, the counts of whole orders say all there is
 MOST_EXACT = 1024
@@ -155,22 +156,21 @@ class Marks:
             f"Against {origin}, a shuffle has on average {mean:,.{places}f} {MARKS[name]}, where chance gives "
             f"{law.mean:,.{places}f}."
         )
-        if name == "rising-sequences" and mean < law.mean and (riffles := self._riffles(histogram)):
-            finding += f" That is what {riffles} riffle{'s leave' if riffles > 1 else ' leaves'}."
+        if name == "rising-sequences" and mean < law.mean and 8 <= self._k <= MOST_EXACT:
+            finding += self._in_riffles(mean)
         detail = {"mean": mean, "expected_mean": law.mean}
         log_p = tails.bonferroni(law.log_p(histogram), choices)
         return Outcome(self._count, mean, log_p, finding, detail, Insight.PATTERN)
 
-    def _riffles(self, histogram: np.ndarray) -> int | None:
-        """The one number of riffles, if there is one, that gives this mean."""
-        if not 8 <= self._k <= MOST_EXACT:
-            return None
-        mean = histogram @ np.arange(self._k + 1) / self._count
+    def _in_riffles(self, mean: float) -> str:
+        """The one number of riffles, if there is one, that leaves so many rising sequences. A cut adds up to one."""
         laws = {riffles: riffled(self._k, riffles) for riffles in range(1, 25)}
-        fit = [
-            r for r, law in laws.items() if abs(mean - law.mean) <= 3.5 * math.sqrt(law.variance / self._count) + 1e-3
-        ]
-        return fit[0] if len(fit) == 1 else None
+        errors = {riffles: 3.5 * math.sqrt(law.variance / self._count) + 1e-3 for riffles, law in laws.items()}
+        fit = [riffles for riffles, law in laws.items() if abs(mean - law.mean) <= errors[riffles]]
+        if len(fit) == 1:
+            return f" That is what {counted(fit[0], 'riffle')} would leave."
+        cut = [r for r, law in laws.items() if not fit and 2**r < self._k / 2 and 0 < mean - law.mean <= 1]
+        return f" That is about what {counted(cut[0], 'riffle')} and a cut would leave." if cut else ""
 
     def _worst_deck(self, view: View) -> Outcome:
         laws = laws_of(self._k)

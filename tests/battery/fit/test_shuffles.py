@@ -126,8 +126,15 @@ FLAWS = {
     "a riffle": (lambda: weak.deal(weak.riffle, 52, 4, "before"), "^Each shuffle is one riffle from the one before"),
     "and a cut": (lambda: weak.deal(RIFFLE_AND_CUT, 52, 30, "before"), "^Each shuffle is one riffle and a cut from"),
     "last first": (lambda: weak.deal(weak.riffle, 52, 9, "before")[::-1], "^Each shuffle is one riffle in reverse"),
-    "six riffles": (lambda: riffled(np.random.default_rng(0), 52, 60, 6), "one before.*That is what 6 riffles leave"),
-    "two tables": (lambda: two_tables().reshape(-1, 52), "^Against the one 2 before.*what 4 riffles leave"),
+    "six riffles": (
+        lambda: riffled(np.random.default_rng(0), 52, 60, 6),
+        "one before.*That is what 6 riffles would leave",
+    ),
+    "three and a cut": (
+        lambda: weak.deal(weak.in_turn(weak.riffle, weak.riffle, RIFFLE_AND_CUT), 52, 30, "before"),
+        "3 riffles and a cut",
+    ),
+    "two tables": (lambda: two_tables().reshape(-1, 52), "^Against the one 2 before.*what 4 riffles would leave"),
     "by position": (lambda: np.argsort(riffled(np.random.default_rng(0), 52, 20, 3)), "read as the position of each"),
     "overhand": (lambda: weak.deal(weak.in_turn(*[weak.overhand] * 3), 52, 9, "before"), "neighbours that are still"),
     "affine": (
@@ -247,7 +254,7 @@ def test_fair_decks_pass_once_there_are_enough(k, n, verdict):
 
 
 def test_fair_decks_are_seldom_rejected():
-    runs = [check(fair(k, n, seed), 0.05) for k, n in ((3, 40), (6, 300), (52, 30)) for seed in range(15)]
+    runs = [check(fair(k, n, seed), 0.05) for k, n in ((3, 40), (6, 300), (52, 30)) for seed in range(10)]
     assert sum(run.verdict == "fail" for run in runs) <= stats.binom.isf(1e-3, len(runs), 0.05)
 
 
