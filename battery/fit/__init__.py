@@ -12,6 +12,8 @@ _HOMES = {
     "Chain": "battery.fit.subjects.chains",
     "Density": "battery.fit.laws.density",
     "Increments": "battery.fit.subjects.processes",
+    "LogDensity": "battery.fit.laws.log_density",
+    "Mass": "battery.fit.laws.mass",
     "Mixed": "battery.fit.laws.mixed",
     "Permutations": "battery.fit.subjects.permutations",
     "Subsets": "battery.fit.subjects.subsets",

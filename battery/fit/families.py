@@ -10,6 +10,8 @@ FAMILIES = {
     "worst-cell": "One value or range that is too frequent or too rare, by its exact law.",
     "distance": "The gap between the sample's CDF and the target's: Kolmogorov-Smirnov and Anderson-Darling.",
     "tails": "Exact counts in ever deeper tails, which show a lost rare event or a tail that is cut short.",
+    "rarest": "The least likely values of a table, all together, wherever they lie.",
+    "total": "Whether the probabilities that a distribution's log_prob gives add up to 1.",
     "extremes": "A single draw further out than the target would ever go.",
     "moments": "Mean, variance, skewness and kurtosis, where the target has them.",
     "duplicates": "More equal draws than the type and min_bits allow, or fewer than independent draws must have.",

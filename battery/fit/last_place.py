@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from battery.fit.floats import format_of, width
+
 _ULPS_OF_ERROR = 4
 # By the size of the type: how many units in the last place may part two ways of computing one value, as a share of
 # the value, and of the largest ones in the sample. Cancellation leaves the second kind, as in 3 * 0.1 - 0.3.
@@ -24,7 +26,7 @@ class Rounding:
 
     def crossing(self, ordered: np.ndarray, edges: np.ndarray) -> np.ndarray:
         """How many draws rounding may have carried over each edge: no more than lie close by on its emptier side."""
-        if self.dtype is None or self.dtype.itemsize == 2:  # float16 is computed in a wider type and rounded once
+        if self.dtype is None or width(self.dtype) == 2:  # float16 is computed in a wider type and rounded once
             return np.zeros(len(edges))
         info = np.finfo(self.dtype)
         reach = _ULPS_OF_ERROR * float(info.eps) * np.nan_to_num(abs(edges), posinf=0) + self.inherited
@@ -34,7 +36,7 @@ class Rounding:
 
     def coarsen(self, values: np.ndarray) -> np.ndarray:
         """Without their last three bits."""
-        if self.dtype is None or self.dtype.itemsize == 2:
+        if self.dtype is None or width(self.dtype) == 2:
             return values
         return values.view(np.int64) >> (3 + np.finfo(float).nmant - np.finfo(self.dtype).nmant)
 
@@ -47,7 +49,7 @@ class Atoms:
         ordered = np.sort(pooled[np.isfinite(pooled)])
         if rounding.dtype is None or len(ordered) < 2:
             return
-        own, shared = (ulps * float(np.finfo(rounding.dtype).eps) for ulps in _APART[rounding.dtype.itemsize])
+        own, shared = (ulps * format_of(rounding.dtype).eps for ulps in _APART[width(rounding.dtype)])
         largest = abs(ordered[[len(ordered) // 1000, -1 - len(ordered) // 1000]]).max()
         spread = ordered[-1 - len(ordered) // 1000] / 2 - ordered[len(ordered) // 1000] / 2
         reach = own * abs(ordered) + shared * min(largest, 2 * spread) + rounding.inherited

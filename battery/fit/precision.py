@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from battery.fit.floats import format_of, ulp, width
 from battery.fit.laws.law import Law, Pair
 
 # An honest formula is out by a few units in the last place, and may skip some values altogether.
@@ -44,7 +45,7 @@ class Precision:
             return "whole numbers"
         if self.decimals is not None:
             return f"{self.decimals} decimals"
-        return self.dtype.name if self.digits is None else f"{self.digits} significant digits"
+        return format_of(self.dtype).name if self.digits is None else f"{self.digits} significant digits"
 
     @property
     def default_bits(self) -> int:
@@ -54,17 +55,17 @@ class Precision:
 
     @property
     def largest(self) -> float:
-        return float(np.finfo(self.dtype).max)
+        return format_of(self.dtype).max
 
     @property
     def near_zero(self) -> float:
         """Below this, intermediate results underflow."""
-        tiny = float(np.finfo(self.dtype).tiny)
-        return 0.0 if self.whole else tiny * 2.0 ** (np.finfo(self.dtype).nmant if self.dtype.itemsize > 2 else -10)
+        info = format_of(self.dtype)
+        # bfloat16 has the range of the float32 in which it is computed, and so underflows with it.
+        return 0.0 if self.whole else info.tiny * 2.0 ** (max(info.nmant, 23) if info.tiny < 1e-30 else -info.nmant)
 
     def ulp(self, x: np.ndarray) -> np.ndarray:
-        info = np.finfo(self.dtype)
-        return np.ldexp(1.0, np.frexp(np.clip(abs(x), float(info.tiny), self.largest))[1] - 1 - info.nmant)
+        return ulp(x, self.dtype)
 
     def unit(self, x: np.ndarray) -> np.ndarray:
         """The last printed digit's worth at x; 0 if the values were not printed."""
@@ -101,11 +102,11 @@ class Precision:
         if self.whole:
             reach = np.where(self.gap(x) <= 1, 0.0, self.gap(x) * 2 * self._ulps + self.unit(x))
             return x - reach - 1, x + reach
-        skipped = _ULPS_SKIPPED if self.dtype.itemsize > 2 else 1
+        skipped = _ULPS_SKIPPED if width(self.dtype) > 2 else 1
         reach = self.ulp(x) * skipped + self.unit(x) * 0.75 + self.near_zero + self.blur
         return x - reach, x + reach
 
     @property
     def _ulps(self) -> float:
-        # float16 is computed in a wider type and rounded once, in either direction.
-        return _ULPS_OF_ERROR if self.dtype.itemsize > 2 else 0.5
+        # A 16-bit float is computed in a wider type and rounded once, in either direction.
+        return _ULPS_OF_ERROR if width(self.dtype) > 2 else 0.5

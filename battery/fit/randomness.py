@@ -29,10 +29,15 @@ class Driver(NamedTuple):
     form: Form | None = None  # if the user chose one
     own: Any = None  # the user's object, to be passed as it is
     seeded: bool = True  # whether the seed decides what it gives
+    seed: int = 0
 
 
 def make_driver(generator: Any, seed: int) -> Driver:
     """From the argument `generator` of a check."""
+    return _driver(generator, seed)._replace(seed=seed)
+
+
+def _driver(generator: Any, seed: int) -> Driver:
     if generator is None:
         return Driver(np.random.default_rng(seed), "numpy.random.default_rng")
     if generator is np.random.RandomState or generator is random.Random:
@@ -77,11 +82,6 @@ def in_form(rng: np.random.Generator, form: Form) -> Callable[[], Any]:
 def position_of(rng: np.random.Generator) -> object:
     """It changes when the generator is used."""
     return rng.bit_generator.state, getattr(rng.bit_generator.seed_seq, "n_children_spawned", 0)
-
-
-def framework_forms() -> tuple[Form, ...]:
-    """Those of the frameworks that the user has imported."""
-    return tuple(form for name, form in (("torch", TORCH), ("jax", KEY)) if name in sys.modules)
 
 
 def is_about_the_form(error: BaseException | None) -> bool:

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from battery.fit.digest import Digest
 from battery.fit.families import FAMILIES
 from battery.fit.subjects.subject import Subject, Summary
 from battery.remarks import Note, TestedAs, Topic, notes_on
@@ -35,7 +36,8 @@ def run_check(
     `once_spent` is told the number of draws, and gives more of them: those that only the end of the blocks can tell.
     """
     started = time.perf_counter()
-    drawn = _feed(subject, blocks)
+    digest = Digest()
+    drawn = _feed(subject, map(digest.add, blocks))
     outcomes = subject.outcomes() if drawn else []
     judgement = judge(outcomes, alpha)
     level = max(alpha / max(sum(outcome.log_p is not None for outcome in outcomes), 1), 1e-300)
@@ -48,6 +50,7 @@ def run_check(
     merged |= contents | late
     merged["notes"] = sorted(notes, key=lambda note: note.topic not in (Topic.READING, Topic.LEFT_OUT))
     merged["sampler"] = summary.sampler | contents.get("sampler", {}) | late.get("sampler", {})
+    merged["input"] = merged.get("input", {}) | digest.fields()
     merged["families"] = subject.families | contents.get("families", {})
     return sampler_run(name, "fit", subject.target, drawn=drawn, alpha=alpha, judgement=judgement, **merged)
 

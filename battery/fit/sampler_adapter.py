@@ -1,20 +1,42 @@
 """Makes any ordinary sampler a function of (rng, size)."""
 
+import contextlib
 import functools
 import itertools
+import sys
 from collections.abc import Callable, Iterator, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from battery.errors import InputError
 from battery.fit.draws import as_array, as_draws, call, name_of
-from battery.fit.randomness import GENERATOR, LEGACY, SEED, STANDARD, Driver, Form, in_form
-from battery.fit.signatures import Convention, conventions
+from battery.fit.frameworks.global_stream import GlobalStream, name_of_generator
+from battery.fit.frameworks.libraries import any_is_loaded, as_distribution
+from battery.fit.randomness import (
+    GENERATOR,
+    KEY,
+    LEGACY,
+    SEED,
+    STANDARD,
+    TORCH,
+    Driver,
+    Form,
+    in_form,
+    is_about_the_form,
+)
+from battery.fit.signatures import Convention, conventions, takes_only
 from battery.fit.subjects.subject import Subject
 
 _TRIAL_SIZE = 7
+_FEWEST_FOR_JAX = 2**15
 _WAYS = "A sampler takes a generator or a seed, a size, both or neither, as in `lambda rng, size: rng.random(size)`."
+
+
+class _Way(NamedTuple):
+    convention: Convention
+    form: Form
+    tupled: bool = False
 
 
 def is_sampler(draw: Any) -> bool:
@@ -23,6 +45,8 @@ def is_sampler(draw: Any) -> bool:
 
 
 def _method_of(distribution: Any) -> Callable | None:
+    if (known := as_distribution(distribution)) is not None:
+        return known.sampler()
     modern = hasattr(distribution, "ccdf")
     return getattr(distribution, "sample" if modern else "rvs", None)
 
@@ -49,29 +73,37 @@ class Sampler:
         self._who, self.ended = who, False
         self._convert, self._shape = (subject.to_array, subject.shape) if subject else (as_array, None)
         self._own = {driver.form: driver.own} if driver and driver.own is not None else {}
-        self._finite = isinstance(draw, Iterator)
+        self._finite, self._varies, self._seed = (
+            isinstance(draw, Iterator),
+            bool(parameters),
+            driver.seed if driver else 0,
+        )
+        if parameters and (made := _made_from(draw, parameters)) is not None:
+            draw, parameters = made, None
         function = (lambda: draw) if self._finite else _method_of(draw) or draw
         self._batch_shape = _batch_shape(function)
         self._function = functools.partial(function, **parameters) if parameters else function
-        self._ways = [
-            (convention, form)
-            for convention in conventions(function, parameters or ())
-            for form in _forms(convention, driver.form if driver else None, reach)
-        ]
+        self._ways = _ways(conventions(function, parameters or ()), driver.form if driver else None, reach)
         if not self._ways:
             named = f" It must take {', '.join(parameters)} by name." if parameters else ""
             raise InputError(f"{who} needs arguments that the check cannot supply. {_WAYS}{named}")
-        self._settled = False
+        self._settled, self._asked, self._sizes = False, 0, set[int]()
+        self._stream: GlobalStream | None = None
         self._bound: tuple[np.random.Generator, Callable[[int], Any]] | None = None
 
     @property
     def driven(self) -> bool:
         """Whether it is given any randomness."""
-        return self._ways[0][0].source is not None
+        return self._ways[0].convention.source is not None
+
+    @property
+    def generator(self) -> str:
+        """The name of what it draws on, if that is a framework's."""
+        return name_of_generator(self._stream, self._ways[0].form)
 
     def __call__(self, rng: np.random.Generator, size: int) -> np.ndarray:
         """`size` draws; fewer only from an iterator that has ended."""
-        if not self._settled and len({convention for convention, _ in self._ways}) > 1:
+        if not self._settled and len({way.convention for way in self._ways}) > 1:
             self._settle()
         try:
             returned = call(self._make, rng, size, size, self._who)
@@ -84,21 +116,35 @@ class Sampler:
         if self._finite:
             self.ended = len(returned) < size
             return self._convert(returned, f"{self._who} gave")
-        return as_draws(returned, size, self._who, self._convert)
+        return as_draws(returned, self._asked, self._who, self._convert)[:size]
 
     def _make(self, rng: np.random.Generator, size: int) -> Any:
+        way = self._ways[0]
         if self._bound is None or self._bound[0] is not rng:
-            convention, form = self._ways[0]
             own = self._own
-            source = (lambda: own[form]) if form in own else in_form(rng, form)
-            self._bound = rng, self._bind(convention, source)
-        return self._bound[1](size)
+            source = (lambda: own[way.form]) if way.form in own else in_form(rng, way.form)
+            self._bound, self._stream = (rng, self._bind(way, source)), GlobalStream(rng, self._seed)
+        self._sizes.add(size)
+        # JAX compiles a sampler for each size, so where sizes vary it is asked for a few round ones.
+        varied = way.form == KEY and way.convention.size is not None and (self._varies or len(self._sizes) > 2)
+        self._asked = max(_FEWEST_FOR_JAX, 1 << (size - 1).bit_length()) if varied else size
+        assert self._stream is not None
+        with self._stream.lent():
+            return self._bound[1](self._asked)
 
-    def _settle(self) -> tuple[Convention, Form]:
-        """Keep the first way that works; if none does, the likeliest, whose error is the one to show."""
-        chosen = next(filter(self._works, self._ways), self._ways[0])
-        twin = chosen[0], STANDARD
-        if chosen[1] == LEGACY and twin in self._ways and self._works(twin):
+    def _settle(self) -> _Way:
+        """Keep the first way that works. If none does, keep the one whose error is the one to show."""
+        errors: dict[_Way, BaseException | None] = {}
+        for chosen in self._ways:
+            if (error := self._trial(chosen)) is None:
+                break
+            errors[chosen] = error
+        else:
+            telling = [way for way, error in errors.items() if not is_about_the_form(error)]
+            foreign = [way for way in telling if way.form in (TORCH, KEY) or way.tupled]
+            chosen = foreign[0] if foreign and self._ways[0] not in telling else self._ways[0]
+        twin = chosen._replace(form=STANDARD)
+        if chosen.form == LEGACY and twin in self._ways and self._trial(twin) is None:
             raise InputError(
                 f"{self._who} runs on a numpy.random.RandomState and on a random.Random, whose methods differ: only "
                 "the second's randint includes its upper end. Say which it needs, with generator=random.Random or "
@@ -107,30 +153,55 @@ class Sampler:
         self._ways, self._settled, self._bound = [chosen], True, None
         return chosen
 
-    def _works(self, way: tuple[Convention, Form]) -> bool:
+    def _trial(self, way: _Way) -> BaseException | None:
+        """What goes wrong in a small call."""
+        needed = {TORCH: {"torch"}, KEY: {"jax"}}.get(way.form, {"torch", "jax"} if way.tupled else None)
+        if needed and not needed & sys.modules.keys():
+            return TypeError()
+        rng = np.random.default_rng(0)
         try:
-            returned = self._bind(way[0], in_form(np.random.default_rng(0), way[1]))(_TRIAL_SIZE)
+            with GlobalStream(rng).lent():
+                returned = self._bind(way, in_form(rng, way.form))(_TRIAL_SIZE)
             values = as_draws(returned, _TRIAL_SIZE, self._who, self._convert)
-        except Exception:
-            return False
-        return not self._shape or values.ndim > 1 or values.dtype.kind == "c"
+        except Exception as error:
+            return error.with_traceback(None)
+        return None if not self._shape or values.ndim > 1 or values.dtype.kind == "c" else TypeError()
 
-    def _bind(self, convention: Convention, source: Callable[[], Any]) -> Callable[[int], Any]:
+    def _bind(self, way: _Way, source: Callable[[], Any]) -> Callable[[int], Any]:
         """The result does not refer to `self`, which keeps it: in a cycle, the subject's arrays would be freed late."""
-        function, batch_shape = self._function, self._batch_shape
+        function, batch_shape, convention = self._function, self._batch_shape, way.convention
 
         def once(size: Any = None) -> Any:
             positional, named = convention.arguments(source(), size)
             return function(*positional, **named)
 
         def at_once(size: int) -> Any:
-            returned = once((size, *batch_shape) if batch_shape else size)
+            returned = once((size, *batch_shape) if batch_shape or way.tupled else size)
             return list(itertools.islice(returned, size + 1)) if isinstance(returned, Iterator) else returned
 
         if convention.size is not None:
             return at_once
         draws = _one_by_one(function if convention.source is None else once, self._shape == ())
         return lambda size: list(itertools.islice(draws, size))
+
+
+def _made_from(draw: Any, parameters: Mapping[str, Any]) -> Any:
+    """The distribution that a class, or a function of the parameters alone, makes of them; else None."""
+    if any_is_loaded() and callable(draw) and takes_only(draw, parameters):
+        with (
+            contextlib.suppress(Exception),
+            GlobalStream(np.random.default_rng(0)).lent(),
+        ):  # it raises again in earnest
+            return made if as_distribution(made := draw(**parameters)) else None
+    return None
+
+
+def _ways(found: list[Convention], chosen: Form | None, reach: bool) -> list[_Way]:
+    """The frameworks' samplers may want the size as a tuple."""
+    plain = [_Way(each, form) for each in found for form in _forms(each, chosen, reach)]
+    tupled = [way._replace(tupled=True) for way in plain if way.convention.size is not None]
+    likeliest = [way for way in tupled[:1] if way.form == KEY and way.convention.wants_shape]
+    return list(dict.fromkeys([*likeliest, *sorted(plain + tupled, key=lambda way: found.index(way.convention))]))
 
 
 def _one_by_one(once: Callable[[], Any], are_numbers: bool) -> Iterator[Any]:
@@ -149,7 +220,7 @@ def _forms(convention: Convention, chosen: Form | None, reach: bool) -> list[For
     if convention.source is None:
         return [GENERATOR]
     if chosen and len(convention.forms) > 1:
-        return [chosen, SEED]
+        return [chosen, SEED, TORCH, KEY]
     return sorted(convention.forms, key=lambda form: reach and form == SEED)
 
 

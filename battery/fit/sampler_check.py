@@ -12,7 +12,10 @@ import numpy as np
 
 from battery.errors import InputError
 from battery.fit.arguments import checked_bits, seconds, whole
+from battery.fit.digest import maker_versions, request_digest
 from battery.fit.draws import Draw, draw_blocks, name_of
+from battery.fit.frameworks.arrays import to_numpy
+from battery.fit.frameworks.libraries import as_distribution
 from battery.fit.randomness import Driver, make_driver, position_of
 from battery.fit.run_record import OWN_GENERATOR, UNREPEATABLE, run_check
 from battery.fit.sampler_adapter import Sampler, is_sampler
@@ -49,9 +52,9 @@ def check_sampler(
     'pass'
 
     draw: a function that takes a generator or a seed, a size, both or neither, called as often as needed; an
-        iterator; a `battery.fit.Chain`; or draws already made, in an array or a file.
+        iterator; a distribution; a `battery.fit.Chain`; or draws already made, in an array, a tensor or a file.
     target: a SciPy distribution, a CDF, a range, weights in a list or by value in a dict, a reference sampler, a
-        baseline sample, or one of `battery.fit`'s Density, Mixed, Vector, Permutations, Subsets and Increments.
+        baseline sample, a distribution of PyTorch, NumPyro or TensorFlow Probability, or a target of `battery.fit`.
     n: how many draws to make. A million numbers by default, and fewer of anything larger.
     generator: what drives the sampler: a name such as "randu", a NumPy Generator, a RandomState or a random.Random.
         NumPy's default if left out.
@@ -66,7 +69,7 @@ def check_sampler(
     n, seed = whole("n", n, 1, 2**62), whole("seed", seed, 0)
     settings = Settings(n or 0, DEFAULT_SEED if seed is None else seed, checked_bits(min_bits))
     settings = replace(settings, decimals=whole("decimals", decimals, -300, 300), max_time=seconds(max_time, bool(n)))
-    subject = subject_for(target)
+    subject = subject_for(target := to_numpy(target))
     if is_sampler(draw) or isinstance(draw, Chain):
         return check_drawn(draw, target, subject, settings, generator, alpha, name=name)
     if not isinstance(draw, Stored | os.PathLike) and not hasattr(draw, "__len__"):
@@ -114,8 +117,11 @@ def check_drawn(
 
     def as_drawn(drawn: int) -> dict[str, Any]:
         driven = getattr(sampler, "driven", True) and (untouched is None or untouched != position_of(driver.rng))
-        contents: dict[str, Any] = {"sampler": {"generator": driver.name if driven else OWN_GENERATOR}}
-        if not driven:
+        foreign = getattr(subject if isinstance(subject, Chains) else sampler, "generator", "")
+        request = request_digest(settings.seed, min(n, subject.block), bool(settings.max_time), parameters)
+        about = {"generator": foreign or (driver.name if driven else OWN_GENERATOR), "request": request}
+        contents: dict[str, Any] = {"sampler": about, "versions": maker_versions(draw)}
+        if not (driven or foreign):
             contents |= {"seed": None, "notes": [UNREPEATABLE]}
         elif not driver.seeded:
             contents["seed"] = given if isinstance(given := getattr(generator, "seed", None), int) else None
@@ -140,6 +146,8 @@ def pair_up(
 def sampler_name(draw: Any) -> str:
     if hasattr(family := getattr(draw, "dist", draw), "numargs"):  # one of SciPy's
         return f"{family.name}.rvs"
+    if as_distribution(draw):
+        return f"{type(draw).__name__}.sample"
     return name_of(draw.step if isinstance(draw, Chain) else draw)
 
 

@@ -1,20 +1,21 @@
 """Reads from a function's signature where it takes its randomness and its number of draws."""
 
 import inspect
+import sys
 from collections.abc import Callable, Collection
 from inspect import Parameter
 from typing import Any, NamedTuple
 
 from battery.errors import InputError
 from battery.fit.draws import name_of
-from battery.fit.randomness import GENERATOR, LEGACY, SEED, STANDARD, Form
+from battery.fit.randomness import GENERATOR, KEY, LEGACY, SEED, STANDARD, TORCH, Form
 
 _SOURCES = ("rng", "random_state", "generator", "prng", "gen", "rs", "seed", "random_seed", "rand", "rnd", "self")
 _KEYS = ("key", "rng_key", "prng_key")
 _LOGITS = ("logits", "scores")
 _SIZES = ("size", "n_samples", "num_samples", "nsamples", "n_draws", "num_draws", "sample_shape")
 _LIKELY_SIZES = ("n", "count", "num", "samples", "draws", "shape", "k", "length")  # or else parameters of the law
-_ANY_FORM = (GENERATOR, LEGACY, STANDARD, SEED)
+_ANY_FORM = (GENERATOR, LEGACY, STANDARD, SEED, TORCH, KEY)
 _CLASSES = {"Generator": GENERATOR, "RandomState": LEGACY, "Random": STANDARD}
 
 Slot = int | str | None  # a position, a keyword, or not passed
@@ -24,6 +25,7 @@ class Convention(NamedTuple):
     source: Slot
     size: Slot  # None: each call makes one draw
     forms: tuple[Form, ...] = _ANY_FORM  # that the source may have, the likeliest first
+    wants_shape: bool = False  # its size is called a shape
 
     def arguments(self, source: Any, size: Any) -> tuple[list[Any], dict[str, Any]]:
         filled = [(slot, value) for slot, value in ((self.source, source), (self.size, size)) if slot is not None]
@@ -68,6 +70,12 @@ def is_plainly_a_sampler(function: Callable) -> bool:
     return named or name_of(function) == "rvs" or not takes(function, 1)
 
 
+def takes_only(function: Callable, given: Collection[str]) -> bool:
+    """Whether it needs no more than these, and has no place for randomness or a size."""
+    others = set(_parameters(function, given) or ())
+    return takes(function, 0, **dict.fromkeys(given)) and not others & {*_SOURCES, *_SIZES, *_LIKELY_SIZES}
+
+
 def conventions(function: Callable, given: Collection[str] = ()) -> list[Convention]:
     """The ways in which it may be meant to be called, the likeliest first. `given` arguments are passed by name."""
     parameters = _parameters(function, given)
@@ -109,6 +117,7 @@ def with_source_first(sample: Any) -> Callable[[Any, Any], Any]:
 def _roles(parameters: dict[str, Parameter]) -> list[tuple[str | None, str | None]]:
     """Which parameter may be the source, and which the size."""
     source = next((name for name in _SOURCES if name in parameters), None)
+    source = source or next((x for x in _KEYS if x in parameters and parameters[x].default is Parameter.empty), None)
     size = next((name for name in _SIZES if name in parameters), None)
     others = [name for name in parameters if name not in (source, size)]
     # An argument with a default such as 1.0 is a parameter of the law.
@@ -136,9 +145,11 @@ def _with_slots(parameters: dict[str, Parameter], source: str | None, size: str 
     forms: tuple[Form, ...] = _ANY_FORM
     if "Generator" not in annotation and "Random" in annotation:
         forms = (LEGACY if "RandomState" in annotation else STANDARD,)
+    elif source in _KEYS and "jax" in sys.modules:
+        forms = KEY, *_ANY_FORM[:-1]
     elif source in ("random_state", "rs"):
         forms = GENERATOR, LEGACY, SEED
     elif "seed" in source:
         # In the place of `rng` in (rng, size), a seed is given the generator if it will take it.
-        forms = (GENERATOR, SEED) if size and source == next(iter(parameters)) else (SEED, GENERATOR)
-    return Convention(slot(source), slot(size), forms)
+        forms = (GENERATOR, SEED, KEY) if size and source == next(iter(parameters)) else (SEED, GENERATOR, KEY)
+    return Convention(slot(source), slot(size), forms, "shape" in (size or ""))

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from battery.fit.floats import format_of
 from battery.fit.grid import Grid, build_grid
 from battery.fit.laws.integer_types import BelowCeiling, Ceiling
 from battery.fit.laws.law import Law
@@ -93,7 +94,7 @@ class Tally:
 
     def _overflow_chances(self) -> tuple[float, float]:
         """The chance that the target lies beyond the largest negative, and positive, value of the type."""
-        ends = np.array([-1, 1]) * self.precision.largest * (1 - 8 * float(np.finfo(self.precision.dtype).eps))
+        ends = np.array([-1, 1]) * self.precision.largest * max(1 - 8 * format_of(self.precision.dtype).eps, 0.75)
         grid, chances = self.grid, [0.0, 0.0]
         for side, outermost in enumerate((grid.edges[:1], grid.edges[-1:])):
             # The grid stops short only where the tail is spent, and the CDF is not to be trusted beyond.

@@ -15,6 +15,7 @@ from reports.text import printable
 Effect = Literal["worse", "stream", "missing", "better", "changed", "new"]  # in the order in which they are listed
 _JUDGED = ("pass", "linear", "fail")
 _MOST_NAMED = 8
+_HEAD = 1024  # values in a `head_digest`
 # Tried in turn on the runs still unpaired, so that another seed or suite is compared when there is no closer match.
 _PAIRINGS: tuple[Callable[[Run], Hashable], ...] = (
     lambda run: (identity(run), run.suite, run.seed),
@@ -101,9 +102,19 @@ def _between(old: Run, new: Run) -> Iterator[tuple[Effect, str]]:
     yield from _statuses(old.results, new.results, repeatable=alike and new.seed is not None)
     if old.seed == new.seed and (where := _divergence(old, new)):
         if new.seed is not None:
-            yield "stream", f"seed {new.seed} gives different values {where}"
+            yield "stream", f"seed {new.seed} gives different values {where}{_beside_the_stream(old, new)}"
         elif not new.generator:  # a generator without a seed is meant to differ
             yield "changed", f"the input differs {where}"
+
+
+def _beside_the_stream(old: Run, new: Run) -> str:
+    """For a sampler: what may have caused the change, and what it does not show."""
+    if new.subject != "sampler":
+        return ""
+    shared = [name for name in new.versions if old.versions.get(name, new.versions[name]) != new.versions[name]]
+    updates = ", ".join(f"{name} {old.versions[name]} -> {new.versions[name]}" for name in shared)
+    passed = ". Both runs pass; their draws were not tested against each other" * (old.verdict == new.verdict == "pass")
+    return f" ({updates})" * bool(updates) + passed
 
 
 def _verdict_effect(old: str, new: str) -> Effect:
@@ -135,6 +146,15 @@ def _divergence(old: Run, new: Run) -> str:
 
     def differ(key: str) -> bool:
         return bool(old.input.get(key) and new.input.get(key) and old.input[key] != new.input[key])
+
+    if new.subject == "sampler" and (old.sampler.get("request") or new.sampler.get("request")):
+        # A sampler that is asked for other sizes, or about other logits, may rightly give other draws.
+        if old.sampler.get("request") != new.sampler.get("request"):
+            return ""
+        alike = old.sampler.get("digested", old.values) == new.sampler.get("digested", new.values)
+        if differ("head_digest") and (alike or min(old.values, new.values) >= _HEAD):
+            return "from the start"
+        return f"after the first {_HEAD:,}" if alike and differ("digest") else ""
 
     def head_is_whole(run: Run) -> bool:
         return run.input.get("head_digest") != run.input.get("digest")

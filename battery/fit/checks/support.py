@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from battery.fit.checks.counts import bounded_binomial
+from battery.fit.floats import format_of
 from battery.fit.laws.integer_types import Ceiling
 from battery.fit.tally import Tally
 from battery.fit.wording import amount, draws, percent
@@ -83,7 +84,7 @@ def _at_the_ceiling(tally: Tally, ceiling: Ceiling) -> Outcome:
 def _zeros(tally: Tally) -> Outcome:
     """Intermediate results may underflow well above the smallest normal number, but should not all become 0."""
     n, precision = len(tally.head), tally.precision
-    smallest = min(float(np.finfo(precision.dtype).tiny) * max(tally.law.scale, 1.0), precision.near_zero)
+    smallest = min(format_of(precision.dtype).tiny * max(tally.law.scale, 1.0), precision.near_zero)
     reach = smallest + precision.ulp(np.zeros(1))
     chance = float(np.nan_to_num(tally.law.between(-reach, reach), nan=1.0)[0])
     count = int(np.count_nonzero(tally.head == 0))

@@ -6,6 +6,7 @@ import numpy as np
 
 from battery.fit.checks.counts import worst_split
 from battery.fit.checks.two_sample import Comparison
+from battery.fit.floats import format_of, width
 from battery.fit.joint.measures import REPEATS, Measure, measures
 from battery.fit.last_place import Atoms, Rounding
 from battery.fit.laws.law import Pair, quietly
@@ -28,9 +29,9 @@ class WholeRows:
     ) -> None:
         heads = _bounded(heads[0][:_HEAD]), _bounded(heads[1][:_HEAD])
         pooled, self._layout = np.concatenate(heads), layout
-        eps = 0.0 if dtype is None else float(np.finfo(dtype).eps)
-        tolerance = 2.0**-40 if dtype is None else max(_GATHERED[dtype.itemsize], 8 * coarseness)
-        ties = 0.0 if dtype is None else (16 if dtype.itemsize > 2 else 1) * eps
+        eps = 0.0 if dtype is None else format_of(dtype).eps
+        tolerance = 2.0**-40 if dtype is None else max(_GATHERED[width(dtype)], 4 * eps, 8 * coarseness)
+        ties = 0.0 if dtype is None else (16 if width(dtype) > 2 else 1) * eps
         self._measured = [_Measured(each, heads, tolerance, eps) for each in measures(pooled, layout, ties, rng)]
         self._example = shown(
             heads[0][(self._measured[0].values(heads[0]) > 0).argmax()].astype(int if not eps else float)

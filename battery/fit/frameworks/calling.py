@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from battery.fit.frameworks.arrays import in_library
-from battery.fit.frameworks.global_stream import NAME, GlobalStream
+from battery.fit.frameworks.global_stream import GlobalStream, name_of_generator
 from battery.fit.randomness import GENERATOR, KEY, LEGACY, SEED, TORCH, Form, in_form, is_about_the_form
 
 Way = tuple[Form, str]  # of the randomness, and the library of the arrays
@@ -42,9 +42,7 @@ class Caller:
     @property
     def generator(self) -> str:
         """The name of what it drew on, if that is not NumPy's."""
-        if self._stream is not None and self._stream.used:
-            return NAME
-        return self.way[0] if self.way and self.way[0] in (TORCH, KEY) else ""
+        return name_of_generator(self._stream, self.way[0] if self.way else None)
 
     def __call__(self, rng: np.random.Generator, *arguments: Any) -> Any:
         self._stream = self._stream or GlobalStream(rng)

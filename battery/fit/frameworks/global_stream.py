@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-NAME = "torch.default_generator"
+from battery.fit.randomness import KEY, TORCH, Form
 
 
 class GlobalStream:
@@ -38,3 +38,10 @@ class GlobalStream:
             self._state = generator.get_state()
             self.used = self.used or not self._torch.equal(before, self._state)
             generator.set_state(callers)
+
+
+def name_of_generator(stream: GlobalStream | None, form: Form | None) -> str:
+    """What a sampler drew on, if that is a framework's."""
+    if stream is not None and stream.used:
+        return "torch.default_generator"
+    return form if form in (TORCH, KEY) else ""

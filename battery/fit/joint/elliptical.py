@@ -9,6 +9,7 @@ import numpy as np
 from scipy import special, stats
 
 from battery.errors import InputError
+from battery.fit.floats import ulp, width
 from battery.fit.joint.law import PROJECTIONS, Constraint, JointLaw, View
 from battery.fit.laws.from_target import as_law
 from battery.fit.laws.law import Law
@@ -103,11 +104,9 @@ class Vector(_Elliptical):
         scores = []
         for law, column in zip(self.marginals, rows.T, strict=True):
             x = (law.encode(column)[0] if law.discrete else column).astype(float)
-            if law.discrete or law.may_jump or column.dtype.itemsize == 2 or column.dtype.kind != "f":
+            if law.discrete or law.may_jump or width(column.dtype) == 2 or column.dtype.kind != "f":
                 floats = column.dtype.kind == "f" and not law.discrete
-                reach = (
-                    np.spacing(abs(column)).astype(float) * (0.5 if column.dtype.itemsize < 8 else 1) if floats else 0.5
-                )
+                reach = ulp(x, column.dtype) * (0.5 if column.dtype.itemsize < 8 else 1) if floats else 0.5
                 share = rng.random(len(x))
                 below, above = share * law.split(x - reach) + (1 - share) * law.split(x + reach)
             else:

@@ -1,5 +1,6 @@
 """From SciPy's multivariate distributions, and those with arrays as parameters, to joint laws."""
 
+import functools
 import math
 from collections.abc import Callable
 from typing import Any
@@ -8,6 +9,9 @@ import numpy as np
 from scipy import stats
 
 from battery.errors import InputError
+from battery.fit.frameworks.distributions import Distribution
+from battery.fit.frameworks.libraries import as_distribution
+from battery.fit.frameworks.targets import law_of, twin_in_scipy, with_independent_parts
 from battery.fit.joint.directions import Orthogonal, UniformDirection, VonMisesFisher
 from battery.fit.joint.elliptical import Normal, Student, Vector, matrix_normal
 from battery.fit.joint.law import JointLaw
@@ -39,8 +43,10 @@ def as_joint_law(target: Any) -> JointLaw | None:
     """None if the target is not one for vectors or matrices."""
     if isinstance(target, JointLaw):
         return target
+    if (distribution := as_distribution(target)) is not None:
+        return _by_log_prob(with_independent_parts(distribution))
     if type(target).__module__ != "scipy.stats._multivariate":
-        return _independent(parse_target(target) if isinstance(target, str) else target)
+        return _independent(*elements_of(parse_target(target) if isinstance(target, str) else target))
     family, _, state = type(target).__name__.rpartition("_")
     if state != "frozen":
         raise InputError(f"The target {family} needs its parameters: write {family}(...).")
@@ -49,8 +55,17 @@ def as_joint_law(target: Any) -> JointLaw | None:
     return _LAWS[family](target)
 
 
-def _independent(target: Any) -> JointLaw | None:
-    shape, element = elements_of(target)
+def _by_log_prob(distribution: Distribution) -> JointLaw | None:
+    if not distribution.event:
+        law = _independent(distribution.batch, functools.partial(law_of, distribution))
+    else:
+        law = as_joint_law(twin) if (twin := twin_in_scipy(distribution)) is not None else None
+    if law is not None:
+        law.name = distribution.name
+    return law
+
+
+def _independent(shape: tuple[int, ...], element: Callable[[tuple[int, ...]], Any]) -> JointLaw | None:
     if not shape:
         return None
     if not 0 < math.prod(shape) <= _MOST_ELEMENTS:

@@ -7,8 +7,9 @@ from battery.fit.laws.density import integrate_twice
 from battery.fit.laws.law import Law, quietly
 
 NOT_A_CDF = (
-    "For a formula that holds only within the support, pass battery.fit.Cdf(cdf, support), and for a density "
-    "battery.fit.Density(pdf, support). A reference sampler takes (rng, size)."
+    "For a formula that holds only within the support, pass battery.fit.Cdf(cdf, support); for a density "
+    "battery.fit.Density(pdf, support) or battery.fit.LogDensity(logpdf, support); and for masses on the integers "
+    "battery.fit.Mass(pmf, support), with log=True for their logarithms. A reference sampler takes (rng, size)."
 )
 _LOG_OFFSETS, _STEP = np.linspace(-9, 12, 64, retstep=True)
 _WITNESSED_CELLS = 96

@@ -1,7 +1,7 @@
 """A law given by its density alone, integrated once on adaptive panels."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -18,6 +18,7 @@ _LOBATTO = _LOBATTO_NODES, 2 / (56 * legendre.Legendre.basis(7)(_LOBATTO_NODES) 
 _TOLERANCE = 1e-13
 _MOST_PANELS = 2**15
 _STEPS = 2.0 ** np.concatenate([np.arange(-996, -20, 4), np.arange(-20, 40, 1 / 16), np.arange(40, 330)])
+_AROUND = 1 + np.outer([-1, 1], 2.0 ** -np.arange(0, 53, 1 / 2)).ravel()
 
 
 def _integrate(heights: Callable, left: np.ndarray, right: np.ndarray, rule: Pair) -> np.ndarray:
@@ -36,19 +37,19 @@ class Density(Law):
     """The target with density proportional to `pdf(x)` on `support`, a pair of ends that may be infinite."""
 
     @insulated
-    def __init__(self, pdf: Callable, support: tuple[float, float] = (-math.inf, math.inf)) -> None:
+    def __init__(
+        self, pdf: Callable, support: tuple[float, float] = (-math.inf, math.inf), *, _peaks: Iterable[float] = ()
+    ) -> None:
         self.low, self.high = checked_support(support)
         self.name = f"the density {getattr(pdf, '__name__', type(pdf).__name__)}"
         self._pdf = pdf
-        self._starts, masses, unsettled = self._panels()
-        self._total = masses.sum()
-        if not 0 < self._total < math.inf:
-            raise InputError(
-                f"The density integrates to {self._total:g}. Give a support that is close around its mass."
-            )
-        masses /= self._total
+        self._starts, masses, unsettled = self._panels(_peaks)
+        self.total = masses.sum()
+        if not 0 < self.total < math.inf:
+            raise InputError(f"The density integrates to {self.total:g}. Give a support that is close around its mass.")
+        masses /= self.total
         # Doubles cannot get close enough to a pole; the last panel shows how much may lie beyond.
-        self.error = 1e-11 + unsettled / self._total + 100 * self._mass_at_poles(masses)
+        self.error = 1e-11 + unsettled / self.total + 100 * self._mass_at_poles(masses)
         if self.error > 1e-3:
             raise InputError(
                 "The density cannot be integrated: it is too rough, or has too much mass at an end of its support. "
@@ -65,9 +66,10 @@ class Density(Law):
         outermost = masses[0] * math.isinf(self.low) + masses[-1] * math.isinf(self.high)
         return float(masses[cramped].max(initial=0.0) + outermost)
 
-    def _panels(self) -> tuple[np.ndarray, np.ndarray, float]:
+    def _panels(self, peaks: Iterable[float]) -> tuple[np.ndarray, np.ndarray, float]:
         anchors = [end for end in (self.low, 0.0, self.high) if math.isfinite(end)]
         knots = np.concatenate([anchors, *(anchor + side * _STEPS for anchor in anchors for side in (-1, 1))])
+        knots = np.concatenate([knots, *(peak * _AROUND for peak in peaks)])
         if len(anchors) == 3:
             knots = np.append(knots, np.linspace(self.low, self.high, 1025))
         knots = np.unique(knots.clip(self.low, self.high))
@@ -96,5 +98,5 @@ class Density(Law):
     def _split_inside(self, x: np.ndarray) -> Pair:
         x = x.clip(self._starts[0], self._starts[-1])
         panel = (np.searchsorted(self._starts, x, side="right") - 1).clip(0, len(self._before) - 1)
-        part = _integrate(self._heights, self._starts[panel], x, _GAUSS) / self._total
+        part = _integrate(self._heights, self._starts[panel], x, _GAUSS) / self.total
         return self._before[panel] + part, self._onward[panel] - part

@@ -6,6 +6,10 @@ from typing import Any
 import numpy as np
 
 from battery.errors import InputError
+from battery.fit.frameworks.arrays import to_numpy
+from battery.fit.frameworks.libraries import as_distribution
+from battery.fit.frameworks.targets import law_of
+from battery.fit.laws.bare_functions import allow_for_float32, checked_cdf
 from battery.fit.laws.from_scipy import from_scipy
 from battery.fit.laws.from_text import parse_target
 from battery.fit.laws.law import Cdf, Law
@@ -16,7 +20,10 @@ def as_law(target: Any) -> Law:
     if isinstance(target, str):
         target = parse_target(target)
     if isinstance(target, Law):
-        return target
+        return allow_for_float32(target) if isinstance(target, Cdf) else target
+    if (distribution := as_distribution(target)) is not None:
+        return law_of(distribution)
+    target = to_numpy(target)
     if isinstance(target, range):
         if target.step == 1 or not target:
             return UniformIntegers(target.start, target.stop - 1)
@@ -37,7 +44,7 @@ def as_law(target: Any) -> Law:
         return law
     cdf = getattr(target, "cdf", target)
     if callable(cdf):
-        return Cdf(cdf)
+        return allow_for_float32(checked_cdf(cdf))
     raise InputError(
         f"Cannot use {target!r:.60} as a target. Give a SciPy distribution, a CDF, a range, a table of probabilities, "
         "a reference sampler, or one of the targets in battery.fit."

@@ -1,15 +1,17 @@
 """What the checks ask of a target distribution."""
 
 import math
+import sys
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import numpy as np
 
 from battery.errors import InputError
+from battery.fit.frameworks.arrays import in_library, to_numpy
 from rng_battery_quiet import silence
 
 Pair = tuple[np.ndarray, np.ndarray]
@@ -35,6 +37,8 @@ class Law(ABC):
     centre = 0.0  # where to start looking for the mass
     scale = 1.0
     note = ""  # what was assumed in reading the target
+    log_total = 0.0  # of the density or the masses that it was given by
+    claims_total = False  # and whether they were said to add up to 1
     _asked, _spent = 0, 0.0  # points of the CDF so far, and their processor time
 
     def __repr__(self) -> str:
@@ -131,15 +135,28 @@ def quietly() -> Iterator[None]:
         yield
 
 
+def whole_array(function: Callable, x: np.ndarray) -> np.ndarray | None:
+    """A user's function on an array, or on a tensor if it needs that; None if it takes neither."""
+    for library in ("", "torch") if "torch" in sys.modules else ("",):
+        with quietly(), suppress(Exception):  # the caller asks again, and reports a failure
+            values = np.asarray(to_numpy(function(in_library(library, x.copy()))), float)
+            if values.shape == x.shape:
+                return values
+    return None
+
+
+def rounding_in(values: np.ndarray) -> float:
+    """Their rounding error if they were computed in float32, as their last bits tell; else 0."""
+    values = values[np.isfinite(values) & (abs(values) < 1e38)]
+    fractions = np.frexp(values)[0]
+    narrow = (fractions * 2**24 % 1 == 0).all() and (fractions * 2**18 % 1 != 0).any()
+    return 2.0**-23 * max(float(np.median(abs(values))), 1.0) if narrow else 0.0
+
+
 def evaluate(function: Callable, x: np.ndarray, what: str) -> np.ndarray:
     """Call a user's function on an array, or on one number at a time if that is all it takes."""
-    try:
-        with quietly():
-            values = np.asarray(function(x.copy()), float)
-        if values.shape == x.shape:
-            return values
-    except Exception:  # asked again below, where a failure is reported
-        pass
+    if (at_once := whole_array(function, x)) is not None:
+        return at_once
     values = np.empty(len(x))
     for index, point in enumerate(x.tolist()):
         try:

@@ -13,6 +13,8 @@ import numpy as np
 
 from battery.errors import InputError
 from battery.fit.draws import Draw, as_draws, call
+from battery.fit.floats import BFLOAT16, held_as, rounded, ulp, width
+from battery.fit.frameworks.calling import Caller
 from battery.fit.signatures import begins_with, takes
 from battery.fit.subjects.subject import Impossible, Settings, Subject, Summary, about
 from battery.fit.wording import percent
@@ -50,16 +52,34 @@ def _take(function: Callable, rng: np.random.Generator, argument: object, size: 
     return as_draws(call(function, rng, argument, size, who), size, who)
 
 
+def _moved(start: np.ndarray, end: np.ndarray) -> np.ndarray:
+    """Not a state that was only rounded, on the way or at the end."""
+    moved = end != start
+    if start.dtype.kind == end.dtype.kind == "f":
+        for dtype in (end.dtype, np.dtype(np.float32), np.dtype(np.float16), held_as(BFLOAT16)):
+            moved &= end != rounded(start, dtype)
+        with np.errstate(invalid="ignore"):
+            moved &= ~(
+                abs(end - start) <= 4 * (width(end.dtype) > 2) * ulp(np.maximum(abs(start), start.std()), end.dtype)
+            )
+    return moved
+
+
 class Chains(Subject):
     """Walks the chains in `draw`, and passes their last states to the subject for the target."""
 
     default_n = 100_000
 
     def __init__(self, chain: Chain, states: Subject) -> None:
-        self._chain, self._states = chain, states
+        self._chain, self._states, self.families = chain, states, states.families  # type: ignore[misc]
+        self._step, self._starter = Caller(chain.step), Caller(chain.start or states.draw)
         self.target, self.block = states.target, states.block
         self._walked = self._moved = self._ranked = 0
         self._ranks: np.ndarray | None = None
+
+    @property
+    def generator(self) -> str:
+        return self._step.generator
 
     def begin(self, settings: Settings) -> None:
         super().begin(settings)
@@ -70,7 +90,7 @@ class Chains(Subject):
         for states in self._walk(rng, start, self._chain.steps):  # noqa: B007
             pass
         self._walked += size
-        self._moved += int((states != start).reshape(size, -1).any(axis=1).sum())
+        self._moved += int(_moved(start, states).reshape(size, -1).any(axis=1).sum())
         if self._chain.reversible and self._ranked < self.default_n and start.dtype.kind in "biuf":
             ranks = self._rank(rng, self._start(rng, min(size, self.default_n - self._ranked)))
             self._ranks = ranks if self._ranks is None else self._ranks + ranks
@@ -80,12 +100,12 @@ class Chains(Subject):
     def _start(self, rng: np.random.Generator, size: int) -> np.ndarray:
         if self._chain.start is None:
             return np.asarray(self._states.draw(rng, size))
-        return _take(self._chain.start, rng, size, size, "The chain's start")
+        return _take(self._starter, rng, size, size, "The chain's start")
 
     def _walk(self, rng: np.random.Generator, start: np.ndarray, steps: int) -> Iterator[np.ndarray]:
         states = start
         for _ in range(steps):
-            states = _take(self._chain.step, rng, states.copy(), len(start), "The chain's step")
+            states = _take(self._step, rng, states, len(start), "The chain's step")
             if states.shape != start.shape:
                 raise InputError(f"The chain's step turned states of shape {start.shape} into shape {states.shape}.")
             yield states
@@ -100,8 +120,8 @@ class Chains(Subject):
         for lengths in (before, others - before):
             for taken, states in enumerate(self._walk(rng, start, others)):
                 values = states.reshape(size, -1)[:, :_RANKED_COORDINATES]
-                lower += (values < own.astype(values.dtype)) & (taken < lengths)
-                tied += (values == own.astype(values.dtype)) & (taken < lengths)
+                lower += (values < rounded(own, values.dtype)) & (taken < lengths)
+                tied += (values == rounded(own, values.dtype)) & (taken < lengths)
         ranks = lower + chooser.integers(0, tied + 1)
         return np.array([np.bincount(column, minlength=others + 1) for column in ranks.T])
 

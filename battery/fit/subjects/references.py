@@ -17,6 +17,7 @@ from battery.fit.checks.two_sample import Comparison
 from battery.fit.checks.whole_rows import WholeRows
 from battery.fit.draws import as_array, draw_blocks
 from battery.fit.evidence import compared_figures
+from battery.fit.floats import format_of, rounded, width
 from battery.fit.last_place import Atoms, Rounding
 from battery.fit.layout import Layout, as_rows
 from battery.fit.precision import Precision
@@ -106,7 +107,7 @@ class TwoSamples(Subject):
             Precision.of_type(rows[0].dtype, self.settings.decimals, self.settings.digits),
             Precision.of_type(rows[1].dtype, *printed),
         )
-        self._narrowest = min((each.dtype for each in self._precisions), key=lambda dtype: dtype.itemsize)
+        self._narrowest = min((each.dtype for each in self._precisions), key=lambda dtype: format_of(dtype).nmant)
         self._whole = rows[0].dtype.kind != "f" and rows[1].dtype.kind != "f"
         self._dtype = np.result_type(block.dtype, first.dtype, np.uint8) if self._whole else np.dtype(float)
         self._dtype = np.dtype(np.int64) if self._whole and self._dtype != np.uint64 else self._dtype
@@ -132,13 +133,13 @@ class TwoSamples(Subject):
                     self._rng.random(rows.shape) - 0.5
                 )
                 rows = np.where(unit > 16 * np.spacing(abs(rows)), np.rint(spread / unit) * unit, rows)
-            return rows.astype(self._narrowest).astype(float) + 0.0
+            return rounded(rows, self._narrowest).astype(float) + 0.0
 
     def _place_the_cells(self, sample: np.ndarray, reference: np.ndarray) -> None:
         pooled = np.concatenate([sample, reference])
         some = abs(pooled[:: len(pooled) // 4096 + 1].astype(float)).clip(max=1e300)
         size = float(np.median(some.max(axis=1)))
-        noise = _NOISE_ULPS[self._narrowest.itemsize] * float(np.finfo(self._narrowest).eps) * size
+        noise = _NOISE_ULPS[width(self._narrowest)] * format_of(self._narrowest).eps * size
         self._atoms = []
         for index, column in enumerate(pooled.T):
             vanishes = not self._whole and 0 < abs(column).max() <= noise
@@ -195,7 +196,7 @@ class TwoSamples(Subject):
         summary = power_summary(unseen_cdf_error(first.effective_size, level), rarest)
         summary.notes.append(f"The reference has {m:,} draws. A fault that it shares with the sample cannot be seen.")
         summary.notes += self._notes[:3]
-        if isinstance(self._source, Sampler) and not self._source.driven:
+        if isinstance(self._source, Sampler) and not (self._source.driven or self._source.generator):
             summary.notes.append("The reference has randomness of its own, so no seed can repeat its draws.")
         if len(self._comparisons) == 1:
             summary.sampler |= Ties.among(np.sort(first.heads[0])).resolution()

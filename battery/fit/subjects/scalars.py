@@ -9,12 +9,14 @@ from battery.fit.checks.cells import check_cells
 from battery.fit.checks.distances import check_distances
 from battery.fit.checks.duplicates import Ties, check_duplicates
 from battery.fit.checks.moments import check_moments
+from battery.fit.checks.rarity import check_rarest
 from battery.fit.checks.repeats import check_repeats
 from battery.fit.checks.residues import check_residues
 from battery.fit.checks.scaling import check_scaling
 from battery.fit.checks.serial import check_serial
 from battery.fit.checks.support import check_support
 from battery.fit.checks.tail_counts import LADDER_STEP, check_tails, ladder
+from battery.fit.checks.total import check_total
 from battery.fit.draws import as_keys
 from battery.fit.evidence import figures
 from battery.fit.laws.law import Law
@@ -84,10 +86,10 @@ class Scalars(Subject):
 
     def outcomes(self) -> list[Outcome]:
         tally = self.tally
-        outcomes = [] if self._shape_only else list(check_support(tally))
+        outcomes = [] if self._shape_only else [*check_total(tally), *check_support(tally)]
         if not tally.n:
             return outcomes
-        for check in (check_cells, check_distances, check_tails, check_moments):
+        for check in (check_cells, check_distances, check_tails, check_rarest, check_moments):
             outcomes += check(tally)
         if self._shape_only or not len(tally.head):
             return outcomes
