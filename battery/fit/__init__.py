@@ -17,6 +17,7 @@ _HOMES = {
     "Mixed": "battery.fit.laws.mixed",
     "Permutations": "battery.fit.subjects.permutations",
     "Subsets": "battery.fit.subjects.subsets",
+    "Tokens": "battery.fit.strings.subject",
     "Vector": "battery.fit.joint.elliptical",
     "as_uniform": "battery.fit.uniform",
 }

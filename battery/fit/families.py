@@ -14,7 +14,7 @@ FAMILIES = {
     "total": "Whether the probabilities that a distribution's log_prob gives add up to 1.",
     "extremes": "A single draw further out than the target would ever go.",
     "moments": "Mean, variance, skewness and kurtosis, where the target has them.",
-    "duplicates": "More equal draws than the type and min_bits allow, or fewer than independent draws must have.",
+    "duplicates": "More equal draws than chance, the type and min_bits allow, or fewer than independent draws have.",
     "heaviest-value": "One exact value that keeps coming back, such as a clamp or a fallback.",
     "parity": "The share of odd values within each quantile.",
     "residues": "Remainders modulo 3, 4, 5, 7, 8 and 10 within each quantile.",
@@ -35,6 +35,5 @@ FAMILIES = {
     "succession": "Each shuffle against the one before: a riffle, a cut, or neighbours and places that are kept.",
     "neighbours": "Which items lie side by side in a shuffle, and how much is left of their first order.",
     "formula": "Orders that a formula gives, such as a*i + b mod n, or that follow from their first items.",
-    "algorithm": "The counts of a well-known wrong shuffle: a swap with any place, Sattolo's, a sort by a coin.",
     "ranks": "The rank of a state drawn from the target among its neighbours in a reversible chain.",
 }

@@ -46,7 +46,11 @@ def run_check(
         judgement = replace(judgement, verdict="inconclusive")
     late = once_spent(drawn) if once_spent else {}
     notes = [*notes_on(Topic.REACH, summary.notes), *contents.get("notes", ()), *late.get("notes", ())]
-    merged = {"seed": subject.settings.seed, "evidence": summary.evidence, "seconds": time.perf_counter() - started}
+    merged: dict[str, Any] = {
+        "seed": subject.settings.seed,
+        "evidence": summary.evidence,
+        "seconds": time.perf_counter() - started,
+    }
     merged |= contents | late
     merged["notes"] = sorted(notes, key=lambda note: note.topic not in (Topic.READING, Topic.LEFT_OUT))
     merged["sampler"] = summary.sampler | contents.get("sampler", {}) | late.get("sampler", {})

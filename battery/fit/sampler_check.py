@@ -19,7 +19,7 @@ from battery.fit.frameworks.libraries import as_distribution
 from battery.fit.randomness import Driver, make_driver, position_of
 from battery.fit.run_record import OWN_GENERATOR, UNREPEATABLE, run_check
 from battery.fit.sampler_adapter import Sampler, is_sampler
-from battery.fit.stored import Stored, open_stored
+from battery.fit.stored import Stored, open_stored, read_claimed
 from battery.fit.subjects.chains import Chain, Chains
 from battery.fit.subjects.from_target import reconsidered, subject_for
 from battery.fit.subjects.subject import Settings, Subject
@@ -69,7 +69,10 @@ def check_sampler(
     n, seed = whole("n", n, 1, 2**62), whole("seed", seed, 0)
     settings = Settings(n or 0, DEFAULT_SEED if seed is None else seed, checked_bits(min_bits))
     settings = replace(settings, decimals=whole("decimals", decimals, -300, 300), max_time=seconds(max_time, bool(n)))
-    subject = subject_for(target := to_numpy(target))
+    target = to_numpy(target)
+    if isinstance(draw, os.PathLike):
+        draw, target = read_claimed(draw, target)
+    subject = subject_for(target)
     if is_sampler(draw) or isinstance(draw, Chain):
         return check_drawn(draw, target, subject, settings, generator, alpha, name=name)
     if not isinstance(draw, Stored | os.PathLike) and not hasattr(draw, "__len__"):

@@ -20,6 +20,7 @@ Bijection = tuple[Callable, Callable, Callable]  # from free numbers to the supp
 
 _JAX_ROWS = (64, 2**13)  # it compiles each operation for each shape, so it is given only these
 _MOST_SHOWN = 4
+_WITH_ATOMS = ("Inflated", "Censored", "Hurdle", "Delta", "Deterministic")
 
 
 def comes_from(thing: Any, package: str, name: str = "") -> bool:
@@ -69,6 +70,28 @@ class Distribution(ABC):
 
     @property
     def name(self) -> str:
+        return f"the log_prob of {self._title}"
+
+    @property
+    def inner(self) -> "Distribution | None":
+        """The one that it wraps."""
+        inner = getattr(self.given, "base_dist", getattr(self.given, "distribution", None))
+        return type(self)(inner) if comes_from(inner, self.package, "Distribution") else None
+
+    @property
+    def has_atoms(self) -> bool:
+        """Though it is not discrete, so that its log_prob is no density."""
+        if self.discrete:
+            return False
+        inner = self.inner
+        return any(word in self.kind for word in _WITH_ATOMS) or bool(inner and (inner.discrete or inner.has_atoms))
+
+    def atoms(self) -> np.ndarray | None:
+        """Its values, if it lists them and they need not be whole."""
+        return None
+
+    @property
+    def _title(self) -> str:
         shown = []
         with contextlib.suppress(NotImplementedError, AttributeError):
             for name, value in self._parameters().items():
@@ -76,20 +99,27 @@ class Distribution(ABC):
                     listed = ", ".join(f"{x:.7g}" for x in values.ravel()[:_MOST_SHOWN].tolist())
                     more = ", ..." * (values.size > _MOST_SHOWN)
                     shown.append(f"{name}={f'[{listed}{more}]' if values.ndim else listed}")
-        return f"the log_prob of {self.kind}" + f"({', '.join(shown)})" * bool(shown)
+        shown = shown or ([self.inner._title] if self.inner else [])
+        return self.kind + f"({', '.join(shown)})" * bool(shown)
 
     @property
     def discrete(self) -> bool:
-        return bool(self.given.support.is_discrete)
+        return bool(getattr(self._support, "is_discrete", False))
+
+    @property
+    def _support(self) -> Any:
+        with contextlib.suppress(NotImplementedError):
+            return self.exact.support
 
     @property
     def base(self) -> Any:
         """What it is made of, if its coordinates are independent."""
         return self.given.base_dist if self.kind == "Independent" else None
 
-    def bounds(self) -> tuple[Any, Any]:
-        """Of a law of single numbers, for each member of the batch."""
-        support = self.exact.support
+    def bounds(self) -> tuple[Any, Any] | None:
+        """Of a law of single numbers, for each member of the batch; None if it does not say."""
+        if (support := self._support) is None:
+            return None
         mixed = "Mixture" in self.kind
         while hasattr(support, "base_constraint"):
             support = support.base_constraint

@@ -33,15 +33,15 @@ class _Torch(Distribution):
     def bijection(self) -> Bijection | None:
         return _by_constraint(sys.modules["torch"].distributions.biject_to, self.exact.support)
 
-    def bounds(self) -> tuple[Any, Any]:
+    def bounds(self) -> tuple[Any, Any] | None:
         if comes_from(self.given, "torch", "VonMises"):  # whose log_prob goes round for ever
             return -math.pi, math.pi
         transformed = sys.modules["torch"].distributions.TransformedDistribution
         if type(self.given).support is not transformed.support:
             return super().bounds()
         # It declares the range of its last transform, whatever went in.
-        base = _Torch(self.exact.base_dist)
-        ends = self._to_library(np.array([np.broadcast_to(end, self.batch) for end in base.bounds()]))
+        base = _Torch(self.exact.base_dist).bounds() or (-math.inf, math.inf)
+        ends = self._to_library(np.array([np.broadcast_to(end, self.batch) for end in base]))
         for transform in self.exact.transforms:
             ends = transform(ends)
         return ends.numpy().min(axis=0), ends.numpy().max(axis=0)
@@ -59,7 +59,7 @@ class _NumPyro(Distribution):
     def bijection(self) -> Bijection | None:
         return _by_constraint(sys.modules["numpyro"].distributions.biject_to, self.exact.support)
 
-    def bounds(self) -> tuple[Any, Any]:
+    def bounds(self) -> tuple[Any, Any] | None:
         with self._in_float64():
             return super().bounds()
 
@@ -127,11 +127,11 @@ class _Tfp(Distribution):
         with self._in_float64():
             mixture = self.exact.parameters.get("components_distribution")
             try:
-                bijector = self.exact.experimental_default_event_space_bijector()
+                bijector = (
+                    self.exact if mixture is None else mixture[..., 0]
+                ).experimental_default_event_space_bijector()
             except NotImplementedError:
                 bijector = None
-            if bijector is None and mixture is not None:
-                bijector = mixture[..., 0].experimental_default_event_space_bijector()
             if bijector is None:
                 return None
             rank = len(bijector.inverse_event_shape(self.exact.event_shape))
@@ -140,18 +140,25 @@ class _Tfp(Distribution):
     def holds(self, x: np.ndarray) -> np.ndarray | None:
         return (x >= 0).all(axis=-1) if self.kind in _WITH_A_TOTAL else None
 
-    def bounds(self) -> tuple[Any, Any]:
+    def bounds(self) -> tuple[Any, Any] | None:
+        if (parts := self.given.parameters.get("components_distribution")) is not None:
+            theirs = _Tfp(parts).bounds()
+            return theirs and (np.min(theirs[0]), np.max(theirs[1]))
         if self.discrete:
             return self._whole_bounds()
         if comes_from(self.given, self.package, "VonMises"):
             return -math.pi, math.pi
         if (bijection := self.bijection()) is None:
-            return -math.inf, math.inf
+            return None
         ends = self.apply(bijection[0], np.multiply.outer([-math.inf, math.inf], np.ones(self.batch)))
         ends = np.where(np.isnan(ends), np.multiply.outer([-math.inf, math.inf], np.ones(self.batch)), ends)
         return ends.min(axis=0), ends.max(axis=0)
 
-    def _whole_bounds(self) -> tuple[Any, Any]:
+    def atoms(self) -> np.ndarray | None:
+        listed = {"FiniteDiscrete": "outcomes", "Empirical": "samples"}.get(self.kind)
+        return np.unique(self.parameter(listed)) if listed else None
+
+    def _whole_bounds(self) -> tuple[Any, Any] | None:
         if "Bernoulli" in self.kind:
             return 0, 1
         if self.kind in ("Binomial", "BetaBinomial"):
@@ -160,11 +167,8 @@ class _Tfp(Distribution):
             return 0, self.parameter("logits_parameter").shape[-1] - 1
         if self.kind in ("OrderedLogistic", "StoppingRatioLogistic"):
             return 0, self.parameter("cutpoints").shape[-1]
-        if (parts := self.given.parameters.get("components_distribution")) is not None:
-            low, high = _Tfp(parts).bounds()
-            return np.min(low), np.max(high)
-        lowest = {"Geometric": 0, "NegativeBinomial": 0, "Poisson": 0, "Zipf": 1}
-        return lowest.get(self.kind, -math.inf), math.inf
+        lowest = {"Geometric": 0, "NegativeBinomial": 0, "Poisson": 0, "Zipf": 1, "Skellam": -math.inf}
+        return (lowest[self.kind], math.inf) if self.kind in lowest else None
 
 
 _KINDS: tuple[type[Distribution], ...] = (_Torch, _NumPyro, _Tfp)

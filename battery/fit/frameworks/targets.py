@@ -14,7 +14,9 @@ from battery.fit.frameworks.libraries import as_distribution
 from battery.fit.laws.law import Law, quietly
 from battery.fit.laws.log_density import LogDensity
 from battery.fit.laws.mass import Mass
+from battery.fit.laws.tables import Table
 
+_THE_LINE = -math.inf, math.inf
 _PROBES = np.array([0.0, 1.0, 2.0, 5.0])
 
 
@@ -23,21 +25,29 @@ def law_of(distribution: Distribution, place: tuple[int, ...] = ()) -> Law:
     if distribution.event or len(place) != len(distribution.batch):
         shape = distribution.batch + distribution.event
         raise InputError(f"{distribution.kind} has draws of shape {shape}, where a law of single numbers is needed.")
+    if distribution.has_atoms:
+        raise InputError(f"The log_prob of {distribution.kind} is no density. Give battery.fit.Mixed, or a table.")
     try:
         with quietly():
-            support = tuple(float(np.broadcast_to(end, distribution.batch)[place]) for end in distribution.bounds())
-            discrete, inside = distribution.discrete, _inside(*support)
-            inside = np.floor(inside) if discrete else inside
+            bounds, atoms = distribution.bounds(), distribution.atoms()
+            low, high = (float(np.broadcast_to(end, distribution.batch)[place]) for end in bounds or _THE_LINE)
+            inside = np.floor(_inside(low, high)) if distribution.discrete else _inside(low, high)
             log_prob = _log_prob_at(distribution, place, inside)
             log_prob(inside)
     except Exception as error:
         raise unusable(distribution, error) from error
-    law = (
-        Mass(log_prob, (support[0], support[1]), log=True)
-        if discrete
-        else LogDensity(log_prob, (support[0], support[1]))
-    )
-    law.name, law.claims_total = distribution.name + f"{list(place)}" * bool(place), True
+    law: Law
+    if atoms is not None:
+        law = Table(atoms.tolist(), np.exp(log_prob(atoms)))
+    else:
+        law = Mass(log_prob, (low, high), log=True) if distribution.discrete else LogDensity(log_prob, (low, high))
+        law.claims_total = bounds is not None
+    if bounds is None and abs(law.log_total) > 1e-3:
+        raise InputError(
+            f"{distribution.kind} does not say what its support is, and over the whole line its probabilities do not "
+            "add up to 1. Give battery.fit.LogDensity(law.log_prob, support), or Mass with log=True."
+        )
+    law.name = distribution.name + f"{list(place)}" * bool(place)
     return law
 
 

@@ -21,9 +21,11 @@ class Walk:
 
     def __init__(self, distribution: Distribution, pilot: np.ndarray) -> None:
         self._distribution, self._lead = distribution, 1 + len(distribution.batch)
-        self._bijection = None if distribution.discrete else distribution.bijection()
-        lengths = np.linalg.norm(self._flat(pilot), axis=-1)
-        self._on_a_sphere = not (distribution.discrete or self._bijection) and bool((abs(lengths - 1) < 1e-3).all())
+        lengths, sums = np.linalg.norm(self._flat(pilot), axis=-1), self._flat(pilot).sum(axis=-1)
+        self._on_a_sphere = not distribution.discrete and bool(
+            np.median(abs(lengths - 1)) < 1e-5 < np.median(abs(sums - 1))
+        )
+        self._bijection = None if distribution.discrete or self._on_a_sphere else distribution.bijection()
         if not (self._bijection or self._on_a_sphere) and distribution.holds(pilot[:1]) is None:
             raise InputError(f"{distribution.kind} does not say what its support is. Give a reference sampler.")
         self._furthest, free = math.inf, self.free(pilot)

@@ -44,7 +44,7 @@ def as_joint_law(target: Any) -> JointLaw | None:
     if isinstance(target, JointLaw):
         return target
     if (distribution := as_distribution(target)) is not None:
-        return _by_log_prob(with_independent_parts(distribution))
+        return _by_log_prob(with_independent_parts(distribution), distribution.name)
     if type(target).__module__ != "scipy.stats._multivariate":
         return _independent(*elements_of(parse_target(target) if isinstance(target, str) else target))
     family, _, state = type(target).__name__.rpartition("_")
@@ -55,13 +55,13 @@ def as_joint_law(target: Any) -> JointLaw | None:
     return _LAWS[family](target)
 
 
-def _by_log_prob(distribution: Distribution) -> JointLaw | None:
+def _by_log_prob(distribution: Distribution, name: str) -> JointLaw | None:
     if not distribution.event:
         law = _independent(distribution.batch, functools.partial(law_of, distribution))
     else:
         law = as_joint_law(twin) if (twin := twin_in_scipy(distribution)) is not None else None
     if law is not None:
-        law.name = distribution.name
+        law.name = name
     return law
 
 

@@ -12,6 +12,7 @@ from battery.fit.laws.law import Law
 from battery.fit.laws.tables import Table
 from battery.fit.signatures import is_plainly_a_sampler
 from battery.fit.strings.subject import Strings, Tokens
+from battery.fit.subjects.exchanges import by_exchanges
 from battery.fit.subjects.permutations import Orders, Permutations
 from battery.fit.subjects.processes import Increments, Paths
 from battery.fit.subjects.references import Baseline, TwoSamples
@@ -37,6 +38,8 @@ def subject_for(target: Any) -> Subject:
         return Paths(subject_for(target._steps))
     if is_an_example(target):
         return TwoSamples(target if isinstance(target, Baseline) else Baseline(target))
+    if (walked := by_exchanges(target)) is not None:
+        return walked
     joint = as_joint_law(target)
     return _of_law(as_law(target)) if joint is None else Vectors(joint)
 
