@@ -91,6 +91,9 @@ class Sampler:
         self._stream: GlobalStream | None = None
         self._bound: tuple[np.random.Generator, Callable[[int], Any]] | None = None
 
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_bound": None, "_stream": None}  # which may hold an iterator, and are made again
+
     @property
     def driven(self) -> bool:
         """Whether it is given any randomness."""

@@ -10,12 +10,14 @@ from typing import Any
 
 import numpy as np
 
+from battery.apart import apart
 from battery.errors import InputError
 from battery.fit.arguments import checked_bits, seconds, whole
 from battery.fit.digest import maker_versions, request_digest
 from battery.fit.draws import Draw, draw_blocks, name_of
 from battery.fit.frameworks.arrays import to_numpy
 from battery.fit.frameworks.libraries import as_distribution
+from battery.fit.guard import attended
 from battery.fit.randomness import Driver, make_driver, position_of
 from battery.fit.run_record import OWN_GENERATOR, UNREPEATABLE, run_check
 from battery.fit.sampler_adapter import Sampler, is_sampler
@@ -33,6 +35,7 @@ _ASSUMED_DRAWS = 2**27  # of a run that only the clock ends; it sets how far int
 
 
 @insulated
+@apart("draw", "target", "generator")
 def check_sampler(
     draw: Any,
     target: Any,
@@ -113,7 +116,8 @@ def check_drawn(
     n = settings.n or (2**62 if settings.max_time else subject.default_n)
     subject.begin(settings := replace(settings, n=settings.n or min(n, _ASSUMED_DRAWS)))
     untouched = position_of(driver.rng) if generator is None else None
-    blocks: Iterator[np.ndarray] = draw_blocks(sampler, driver.rng, n, subject.block, "The sampler", settings.max_time)
+    timely = attended(sampler, settings.max_time)
+    blocks: Iterator[np.ndarray] = draw_blocks(timely, driver.rng, n, subject.block, "The sampler", settings.max_time)
     if (first := next(blocks, None)) is not None:
         subject, blocks = reconsidered(subject, target, first), itertools.chain([first], blocks)
         subject.begin(replace(settings, n=len(first)) if len(first) < subject.block else settings)

@@ -39,6 +39,9 @@ class Caller:
         self._source: Callable[[], Any] = lambda: None
         self._stream: GlobalStream | None = None
 
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_rng": None, "_source": None, "_stream": None}  # which are made again
+
     @property
     def generator(self) -> str:
         """The name of what it drew on, if that is not NumPy's."""

@@ -71,7 +71,8 @@ class Chains(Subject):
     default_n = 100_000
 
     def __init__(self, chain: Chain, states: Subject) -> None:
-        self._chain, self._states, self.families = chain, states, states.families  # type: ignore[misc]
+        self._chain, self._states = chain, states
+        self.families = states.families  # type: ignore[misc]
         self._step, self._starter = Caller(chain.step), Caller(chain.start or states.draw)
         self.target, self.block = states.target, states.block
         self._walked = self._moved = self._ranked = 0
@@ -99,7 +100,10 @@ class Chains(Subject):
 
     def _start(self, rng: np.random.Generator, size: int) -> np.ndarray:
         if self._chain.start is None:
-            return np.asarray(self._states.draw(rng, size))
+            try:
+                return np.asarray(self._states.draw(rng, size))
+            except InputError as error:  # the target's, which is not to be blamed on the chain
+                raise InputError(str(error)) from error.__cause__
         return _take(self._starter, rng, size, size, "The chain's start")
 
     def _walk(self, rng: np.random.Generator, start: np.ndarray, steps: int) -> Iterator[np.ndarray]:

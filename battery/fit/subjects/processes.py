@@ -33,6 +33,7 @@ class Paths(Subject):
 
     def __init__(self, steps: Subject) -> None:
         self._steps, self.target = steps, f"paths with increments from {steps.target}"
+        self.families = steps.families  # type: ignore[misc]
         self._waiting: list[np.ndarray] = []
         self._first: np.ndarray | None = None
         self._size = 0.0

@@ -12,6 +12,7 @@ from battery.errors import InputError
 from battery.fit.digest import Digest, maker_versions
 from battery.fit.draws import as_array, call, name_of
 from battery.fit.frameworks.calling import Caller
+from battery.fit.guard import attend
 from battery.fit.randomness import GENERATOR, position_of
 from battery.fit.run_record import OWN_GENERATOR, UNREPEATABLE, sampler_run
 from battery.outcome import Outcome
@@ -44,9 +45,12 @@ class Asking:
         """Whether its uniforms come from the check's own generator."""
         return self._caller.way is not None and self._caller.way[0] == GENERATOR and not self._caller.generator
 
+    def _call(self, rng: np.random.Generator, arguments: tuple[Any, ...]) -> Any:
+        return self._caller(rng, *arguments)
+
     def tokens(self, size: int, *arguments: Any, rng: np.random.Generator | None = None) -> np.ndarray:
         """`size` rows of whole numbers. Only draws on the check's own generator count."""
-        returned = call(lambda source, _: self._caller(source, *arguments), rng or self.rng, None, size, "The sampler")
+        returned = attend(lambda: call(self._call, rng or self.rng, arguments, size, "The sampler"))
         tokens = as_array([returned] if np.isscalar(returned) else _at_least_1d(returned), "The sampler returned")
         if size == 1 and tokens.ndim == 1:
             tokens = tokens[None]
