@@ -35,5 +35,6 @@ FAMILIES = {
     "succession": "Each shuffle against the one before: a riffle, a cut, or neighbours and places that are kept.",
     "neighbours": "Which items lie side by side in a shuffle, and how much is left of their first order.",
     "formula": "Orders that a formula gives, such as a*i + b mod n, or that follow from their first items.",
+    "balance": "Whether a Metropolis chain on log_prob, started from the draws, carries them anywhere else.",
     "ranks": "The rank of a state drawn from the target among its neighbours in a reversible chain.",
 }

@@ -1,5 +1,6 @@
 """What differs between the libraries' distribution objects."""
 
+import contextlib
 import math
 import sys
 from collections.abc import Callable
@@ -29,6 +30,18 @@ class _Torch(Distribution):
 
     def _to_library(self, x: np.ndarray) -> Any:
         return sys.modules["torch"].from_numpy(np.array(x, float))
+
+    def apply(self, function: Callable, x: np.ndarray) -> np.ndarray:
+        torch = sys.modules["torch"]
+        with contextlib.suppress(RuntimeError):
+            return super().apply(function, x)
+        # It makes constants in the default type. That is the whole process's, so it is changed only if need be.
+        usual = torch.get_default_dtype()
+        torch.set_default_dtype(torch.float64)
+        try:
+            return super().apply(function, x)
+        finally:
+            torch.set_default_dtype(usual)
 
     def bijection(self) -> Bijection | None:
         return _by_constraint(sys.modules["torch"].distributions.biject_to, self.exact.support)

@@ -88,10 +88,11 @@ class Chains(Subject):
 
     def draw(self, rng: np.random.Generator, size: int) -> np.ndarray:
         start = self._start(rng, size)
-        for states in self._walk(rng, start, self._chain.steps):  # noqa: B007
-            pass
-        self._walked += size
-        self._moved += int(_moved(start, states).reshape(size, -1).any(axis=1).sum())
+        moved = np.zeros(size, bool)
+        for states in self._walk(rng, start, self._chain.steps):
+            if len(still := np.flatnonzero(~moved)):
+                moved[still] = _moved(start[still], states[still]).reshape(len(still), -1).any(axis=1)
+        self._walked, self._moved = self._walked + size, self._moved + int(moved.sum())
         if self._chain.reversible and self._ranked < self.default_n and start.dtype.kind in "biuf":
             ranks = self._rank(rng, self._start(rng, min(size, self.default_n - self._ranked)))
             self._ranks = ranks if self._ranks is None else self._ranks + ranks
@@ -155,7 +156,7 @@ class Chains(Subject):
         summary = self._states.summary(level)
         moved = summary.sampler["moved"] = self._moved / self._walked
         summary.notes.append(
-            f"{percent(moved)} of the chains ended away from their start. This checks that steps keep the target, "
+            f"{percent(moved)} of the chains left their start. This checks that steps keep the target, "
             "not that the chain mixes."
             if moved
             else "No chain moved, and a chain that stands still keeps any target."

@@ -7,7 +7,6 @@ Hoeffding's bound on a sum of random signs gives its p-value.
 
 import itertools
 import math
-from typing import ClassVar
 
 import numpy as np
 
@@ -35,9 +34,6 @@ _LEAST_MOVED = 0.5
 
 class Exchanges(Subject):
     default_n = 50_000
-    families: ClassVar[dict[str, str]] = {
-        "balance": "Whether a Metropolis chain on log_prob, started from the draws, carries them anywhere else.",
-    }
 
     def __init__(self, distribution: Distribution) -> None:
         self._distribution, self.target = distribution, distribution.name

@@ -42,6 +42,7 @@ class Shape(NamedTuple):
     head_log_p: float
     head_finding: str
     rare: np.ndarray  # draws below each of _RARE, and then the number expected
+    repeats: tuple[float, str]  # the log p-value and the finding, on rare tokens that come again
     score: np.ndarray  # the sum of the gaps below the top, its mean and its variance
 
 
@@ -72,14 +73,35 @@ class Drawn:
     def _shape(self, sure: int, temperature: float) -> Shape:
         n = self.count(0, sure)
         if sure < 2 or not n:
-            return Shape(0, 0.0, "", np.zeros((2, len(_RARE))), np.zeros(3))
+            return Shape(0, 0.0, "", np.zeros((2, len(_RARE))), (0.0, ""), np.zeros(3))
         gaps, totals = self.row.gaps[:sure] / temperature, self.row.totals(temperature)
         starts = gaps.searchsorted(-np.log(_RARE * totals[sure]), "right")
         rare = np.array([n - self.ranks.searchsorted(starts), n * (1 - totals[starts] / totals[sure])])
         chances, scores = np.diff(totals[: sure + 1]) / totals[sure], np.minimum(gaps, _DEEPEST_SCORE)
         mean = chances @ scores
         score = np.array([scores[self.ranks[:n]].sum(), n * mean, n * (chances @ (scores - mean) ** 2)])
-        return Shape(n, *self._head(n, sure, temperature), rare, score)
+        return Shape(n, *self._head(n, sure, temperature), rare, self._repeats(n, starts, chances, temperature), score)
+
+    def _repeats(self, n: int, starts: np.ndarray, chances: np.ndarray, temperature: float) -> tuple[float, str]:
+        """A rounded running sum keeps the mass of a tail, but gives it all to a few of its tokens.
+
+        The i-th draw from a band repeats an earlier one with at most i times the chance of its likeliest token.
+        """
+        tried, error = [(0.0, "")] * len(_RARE), self.row.error(temperature)
+        for band, start in enumerate(starts.tolist()):
+            ranks = self.ranks[self.ranks.searchsorted(start) : n]
+            if (found := int((np.diff(ranks) == 0).sum())) and (
+                mass := chances[start:].sum() * (1 - error) - GRAIN
+            ) > 0:
+                most = len(ranks) * (len(ranks) - 1) / 2 * (chances[start] * (1 + error) + GRAIN) / mass
+                finding = (
+                    f"Part of the tail is lost: on {self.row.name}, the {len(ranks):,} draws of tokens with a "
+                    f"probability below {_RARE[band]:.1g} fall on too few of them, with {found:,} repeats where at "
+                    f"most {amount(most)} were expected. {NARROW_TYPES}"
+                )
+                tried[band] = tails.poisson(found, most).high if found > most + 1 else 0.0, finding
+        worst, log_p = tails.smallest(log_p for log_p, _ in tried)
+        return log_p, tried[worst][1]
 
     def _head(self, n: int, sure: int, temperature: float) -> tuple[float, str]:
         (edges, counts, chances), error = self.cells(sure, temperature), self.row.error(temperature)
@@ -117,7 +139,9 @@ def check_law(judged: Judged, convention: Convention, filters: Sequence[str]) ->
     worst, log_p = tails.smallest(shape.head_log_p for shape in shapes)
     n = sum(shape.n for shape in shapes)
     head = Outcome(n, None, log_p, shapes[worst].head_finding, {}, Insight.SYMPTOM, "head", "head")
-    outcomes = [head, _rare_tokens(shapes, error), _sharpness(shapes, error)]
+    worst, log_p = tails.smallest(shape.repeats[0] for shape in shapes)
+    repeats = Outcome(n, None, log_p, shapes[worst].repeats[1], {}, Insight.PATTERN, "tail-repeats", "tail")
+    outcomes = [head, repeats, _rare_tokens(shapes, error), _sharpness(shapes, error)]
     if filters:
         outcomes.append(_beyond_the_cut(judged))
     for step in filters:
@@ -141,7 +165,7 @@ def _rare_tokens(shapes: Sequence[Shape], error: float) -> Outcome:
 
 def advised(outcome: Outcome) -> Outcome:
     """With the likely cause of a wrong tail, for when no better explanation is known."""
-    if outcome.family != "tail" or not outcome.n:
+    if "below" not in outcome.detail:
         return outcome
     few = outcome.detail["count"] < outcome.detail["expected_count"]
     advice = NARROW_TYPES if few else "Look for a uniform that can be exactly 0 or 1, or for too narrow a type."
