@@ -36,7 +36,7 @@ class QuotesValues:
     stride = 1  # how far apart in the source the items are
     inferred = False  # the range was not stated, and may be a little wider than the true one
 
-    def span(self, n: int, first: int, end: int, size: int) -> tuple[int, int]:
+    def judged_range(self, n: int, first: int, end: int, size: int) -> tuple[int, int]:
         """The range to judge by, where `n` items lie from `first` up to `end`.
 
         An inferred range is often rounded outwards, so values at its ends that never came are not held against them.

@@ -39,7 +39,7 @@ class _Seen(Prefix):
             return []
         ordered = np.sort(self.items())
         different = 1 + int(np.count_nonzero(ordered[1:] != ordered[:-1]))
-        first, end = self.span(n, int(ordered[0]), int(ordered[-1]) + 1, self.size)
+        first, end = self.judged_range(n, int(ordered[0]), int(ordered[-1]) + 1, self.size)
         both, expected = distinct_tails(different, n, end - first), n - expected_repeats(n, end - first)
         sample = f"the {'first ' * self.done}{n:,} values"
         if different == n:

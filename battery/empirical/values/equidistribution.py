@@ -43,7 +43,9 @@ class Faces(Grid):
         n, occupied = int(counts.sum()), np.flatnonzero(counts)
         if n < _LEAST:
             return super().outcomes()
-        first, end = self.span(n, int(self.axis.edges[occupied[0]]), int(self.axis.edges[occupied[-1] + 1]), size)
+        first, end = self.judged_range(
+            n, int(self.axis.edges[occupied[0]]), int(self.axis.edges[occupied[-1] + 1]), size
+        )
         spread, *cells = self.outcomes_within(first, end)
         found = [replace(spread, share=SPREAD_SHARE), *cells]
         if self.axis.cells == size:
