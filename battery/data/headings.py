@@ -19,6 +19,17 @@ ROWS = re.compile(
     re.IGNORECASE,
 )
 MISSING = re.compile(r"na|n/a|<na>|null|missing|#n/a|#[a-z/0]+[!?]|\?|\.|-+|\.\.\.|…", re.IGNORECASE)
+OUTPUTS = re.compile(
+    r"(.*[\W_])?(rand(om|omness)?|rnd|rng|output|value|result|outcome|toss|flip|token|bitstring|adc|reading|roll)s?",
+    re.IGNORECASE,
+)
+BESIDE_DRAWS = re.compile(
+    r"multipl|megaplier|power ?play|year|month|week|jackpot|prize|winners|sales|total|sum|machine|\bset\b|draw",
+    re.IGNORECASE,
+)
+BONUS = re.compile(
+    r"bonus|(power|mega|cash|lucky|super|star|thunder)[\W_]?(ball|zahl)|star|zusatz|chance|^[pm]b$", re.IGNORECASE
+)
 _DRAWS = re.compile(r"[xyu0]|v|val|rand\w*|rnd|draw\w*|roll|sample|reading|output|data|word", re.IGNORECASE)
 COINS = [
     pair.split("/")

@@ -11,6 +11,18 @@ _PIXELS = "Save its pixels alone, as numpy.save('pixels.npy', PIL.Image.open(FIL
 _SOUND = "Convert it to WAV."
 _RUN = "To run it, use --command."
 _UNPACK = "Unpack it first."
+_GAP = rb"(?:\s|#[^\n]*+\n)++"
+# A list of rolls may be headed P1 too. So a header with a number to a line needs bytes after it, or a usual maximum.
+_NETPBM = b"|".join(
+    [
+        rb"P[1-6]%s\d++[ \t]++\d++\s*?\n" % _GAP,
+        rb"P[1-6](?:%s\d++){2}%s(?:255|65535)\s" % (_GAP, _GAP),
+        rb"P[4-6](?:%s\d++){2,3}\s.{0,64}?[^\s\d]" % _GAP,
+        rb"P1(?:%s\d{2,}+){2}%s[01\s]{64}" % (_GAP, _GAP),
+        rb"P7%s(?:WIDTH|HEIGHT|DEPTH|MAXVAL|TUPLTYPE)\s" % _GAP,
+        rb"P[Ff]\s\d++\s++\d++\s++-?\d",
+    ]
+)
 _CONTAINERS = (
     (rb"\x93NUMPY", "a NumPy .npy file of an unknown version", _SAVE),
     (rb".{257}ustar", "a tar archive", _UNPACK),
@@ -44,7 +56,7 @@ _CONTAINERS = (
     (rb"GIF8[79]a", "a GIF image", _PIXELS),
     (rb"II[*+]\x00|MM\x00[*+]", "a TIFF image", _PIXELS),
     (rb"RIFF....WEBP", "a WebP image", _PIXELS),
-    (rb"P[1-6]\s+(#[^\n]*\n\s*)*\d+[ \t]+\d+\s(?<=\n)|P[56] \d+ \d+ \d+\s", "a Netpbm image", _PIXELS),
+    (_NETPBM, "a Netpbm image", _PIXELS),
     (rb"\0\0\0\x0cjP  |\xff\x4f\xff\x51", "a JPEG 2000 image", _PIXELS),
     (rb"\0\0[\x02\x03\x0a\x0b]\0{9}....[\x08\x18\x20]", "a TGA image", _PIXELS),
     (rb"\0\0\x01\0[\x01-\x10]\0..\0\0[\0\x01]\0[\x08\x18\x20]\0", "an icon", _PIXELS),

@@ -128,8 +128,7 @@ def _open(source: Any, seed: int | None, options: ReadOptions, packed: bool) -> 
         if options.format or options.column is not None or not is_data or not _may_be_noise(source):
             raise
         if _is_file(source) and not os.fspath(source).lower().endswith(_RAW_SUFFIXES):
-            hint = " If each byte is a sample, pass --format u8." * ("--format u8" not in str(error))
-            raise InputError(f"{error}{hint}") from None
+            raise InputError(f"{error} If each byte is a sample, pass --format u8.") from None
         return _numbers_of(source, seed, replace(options, format="u8"), packed)
 
 

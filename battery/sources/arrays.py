@@ -1,4 +1,4 @@
-"""Numbers in arrays: NumPy's, and pandas' columns."""
+"""Numbers in arrays: NumPy's, and Python's."""
 
 import itertools
 from collections.abc import Callable, Iterable, Iterator
@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from battery.data.numbers import BATCH, Numbers, numbered
-from battery.data.wording import listed, quoted
+from battery.data.wording import quoted
 from battery.errors import InputError
-from battery.sources.column_names import named_columns
+from battery.sources.selection.names import named_columns
 
 
 def check_number_type(name: str, dtype: np.dtype) -> None:
@@ -59,10 +59,6 @@ def choose_columns(
 def read_array(source: Any, column: str | int | None) -> Numbers:
     """Anything that NumPy can see as an array."""
     name, notes = "array", []
-    if hasattr(source, "columns") and hasattr(source, "iloc"):
-        is_ambiguous = isinstance(column, int) and column in source.columns
-        source, column = _frame_column(source, column), None
-        notes += [f"Columns are counted from 1, so the one labelled {source.name!r} was read."] if is_ambiguous else []
     if np.ma.is_masked(source):
         raise InputError("The array has masked values: fill them in, or pass its .compressed().")
     array = np.atleast_1d(np.asarray(source))
@@ -75,18 +71,6 @@ def read_array(source: Any, column: str | int | None) -> Numbers:
     notes += [f"Read the array of shape {array.shape} row by row."] if array.ndim > 1 and column is None else []
     chosen, row = choose_columns(name, pieces, array.shape, column)
     return array_numbers(name, chosen, array.dtype, notes, {"format": "array"}, row=row)
-
-
-def _frame_column(frame: Any, column: str | int | None) -> Any:
-    numeric = frame.select_dtypes(["number", "bool"])
-    names = [str(name) for name in frame.columns]
-    if isinstance(column, str) and column in names:
-        return frame.iloc[:, names.index(column)]
-    if column == "all" or (column is None and numeric.shape[1] == 1):
-        return numeric
-    if column is not None and (columns := named_columns(column, names, len(names))):
-        return frame.iloc[:, columns if len(columns) > 1 else columns[0]]
-    raise InputError(f"Choose a column of the DataFrame with column=, from {listed([quoted(name) for name in names])}.")
 
 
 def python_arrays(name: str, items: Iterator[Any]) -> Iterator[np.ndarray]:

@@ -1,7 +1,7 @@
 """The first values of any source, as it has them and under no claim."""
 
 from dataclasses import dataclass
-from decimal import Decimal
+from decimal import Context, Decimal
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,8 @@ from battery.data.texts import Texts
 from battery.sources.locating import locate
 from battery.sources.syntax.encoding import decoded
 from battery.sources.words import Words, joined_bytes
+
+_EXACT = Context(prec=20)  # and not the caller's own
 
 
 @dataclass
@@ -59,6 +61,6 @@ def _take_numbers(written: Written, numbers: Numbers, most: int) -> None:
     values = joined(numbers.head(most))
     written.values, written.bounds = values.tolist(), numbers.bounds
     if numbers.printed and values.dtype.kind == "f":
-        spelled = [Decimal(repr(value)).normalize().as_tuple() for value in values[np.isfinite(values)].tolist()]
+        spelled = [Decimal(repr(value)).normalize(_EXACT).as_tuple() for value in values[np.isfinite(values)].tolist()]
         written.decimals = max([0, *(-int(each.exponent) for each in spelled)])
         written.significant_digits = max((len(each.digits) for each in spelled), default=None)

@@ -1,10 +1,4 @@
-"""Every format, as a module and a row. Input is read in three steps, and in each the first row that fits is taken.
-
-1. A container's `open_container(channel, options)` gives its values, or a channel that is looked into afresh.
-2. Text has a shape, whose `find(sample, options)` gives its `Fields`, or None. A shape may instead give the values
-   themselves, or a channel of tidier text for the shapes after it.
-3. Fields have a notation, whose `claim(cells, options)` gives a `Reading`, or None.
-"""
+"""The containers. Each one's `open_container(channel, options)` gives its values, or a channel to look into afresh."""
 
 import importlib
 from dataclasses import dataclass
@@ -30,27 +24,4 @@ CONTAINERS = (
     Reader("containers.tarred", (), rb".{257}ustar"),
     Reader("containers.npy", ("npy",), rb"\x93NUMPY[\x01-\x03]\x00"),
     Reader("containers.wav", ("wav",), rb"(RIFF|RIFX|RF64)....WAVE"),
-)
-SHAPES = (
-    Reader("syntax.shapes.dieharder", ("dieharder",)),
-    Reader("syntax.shapes.dump", ("dump",)),
-    Reader("syntax.shapes.decorations"),
-    Reader("syntax.shapes.counted_line"),
-    Reader("syntax.shapes.labelled"),
-    Reader("syntax.shapes.status_lines"),
-    Reader("syntax.shapes.json_keys", ("json",)),
-    Reader("syntax.shapes.passwords"),
-    Reader("syntax.shapes.printed"),
-    Reader("syntax.shapes.armour"),
-    Reader("syntax.shapes.run_on"),
-    Reader("syntax.shapes.tally", ("tally",)),
-    Reader("syntax.shapes.columns", ("csv", "tsv")),
-    Reader("syntax.shapes.sentences"),
-)
-NOTATIONS = (
-    Reader("syntax.notations.words", ("words",)),
-    Reader("syntax.notations.several"),
-    Reader("syntax.notations.identifiers", ("tokens",)),
-    Reader("syntax.notations.symbols", ("bits", "digits", "base64")),
-    Reader("syntax.notations.numerals", ("text", "hex", "octal")),
 )

@@ -1,18 +1,22 @@
 """From whatever the user names to a generator's stream, raw words or numbers."""
 
+import collections
 import io
 import itertools
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
 
 import generators
 from battery.data.numbers import Numbers, numbered
 from battery.data.options import ReadOptions
 from battery.data.stream import Stream
+from battery.data.texts import Texts
 from battery.errors import InputError
 from battery.quantities import parse_whole
 from battery.sources.arrays import python_arrays, read_array
@@ -27,11 +31,28 @@ from battery.verdicts import DEFAULT_SEED
 from generators import registry
 from generators.native.names import is_native_file
 
-Located = Stream | Words | Numbers
+if TYPE_CHECKING:
+    from battery.sources.syntax.records import Records
+
+Located: TypeAlias = "Stream | Words | Numbers | Records"
 _PYTHON_OBJECT = re.compile(r"(.+\.py):([\w.]*)", re.DOTALL)
 
 
-def locate(source: Any, seed: int | None, options: ReadOptions) -> Located:
+def locate(source: Any, seed: int | None, options: ReadOptions) -> Stream | Words | Numbers | Texts:
+    found = find(source, seed, options)
+    if isinstance(found, Stream | Words | Numbers):
+        return found
+    from battery.sources.selection.values import select
+
+    try:
+        return select(found, options)
+    except BaseException:
+        found.channel.close()
+        raise
+
+
+def find(source: Any, seed: int | None, options: ReadOptions) -> Located:
+    """Where it has records, their fields are yet to be chosen."""
     if options.command is not None:
         if source is not None:
             raise InputError("Give either a source or --command, not both.")
@@ -59,7 +80,7 @@ def _start(command: Command, seed: int | None, timeout: float | None) -> Channel
     return CommandChannel(command, timeout, parse_whole("The seed", DEFAULT_SEED if seed is None else seed))
 
 
-def _read(channel: Channel, options: ReadOptions) -> Words | Numbers:
+def _read(channel: Channel, options: ReadOptions) -> Located:
     try:
         return read_channel(channel, options)
     except BaseException:
@@ -121,10 +142,14 @@ def _is_ready(source: Any) -> bool:
 
 
 def _locate_object(name: str, source: Any, seed: int | None, options: ReadOptions) -> Located:
+    if isinstance(source, Mapping) and source:
+        from battery.sources import held
+
+        return held.counts(name, source, options, "count" * isinstance(source, collections.Counter))
     if _is_ready(source):
         located = _locate_ready(source, options)
         if ".py:" in name:
-            (located.channel if isinstance(located, Words) else located).name = name
+            (located if isinstance(located, Stream | Numbers) else located.channel).name = name
         return located
     if callable(source) and (registered := registry.name_of(source)):
         return _generator(registered, seed)
@@ -133,7 +158,7 @@ def _locate_object(name: str, source: Any, seed: int | None, options: ReadOption
     located = _locate_ready(user.ready, options) if user.ready is not None else _locate_items(name, user.items, options)
     if isinstance(located, Numbers) and isinstance(source, list | tuple):
         located.row = _row_length(source)
-    described = located.channel if isinstance(located, Words) else located
+    described = located if isinstance(located, Stream | Numbers) else located.channel
     described.name = name
     described.notes[:0] = user.notes
     if user.seed is not None:
@@ -157,7 +182,22 @@ def _locate_ready(source: Any, options: ReadOptions) -> Located:
         return _read(ObjectChannel("bytes", io.BytesIO(bytes(source))), options)
     if hasattr(source, "read"):
         return _read(ObjectChannel(str(getattr(source, "name", "file object")), source), options)
-    return library_stream(source) or read_array(source, options.column)
+    return library_stream(source) or _locate_array(source, options)
+
+
+def _locate_array(source: Any, options: ReadOptions) -> Located:
+    is_frame = hasattr(source, "columns") and hasattr(source, "iloc")
+    is_counts = hasattr(source, "iloc") and not is_frame and source.name in ("count", "proportion")
+    is_counts = is_counts and type(source.index).__name__ != "RangeIndex" and source.index.is_unique
+    array = np.atleast_1d(source if isinstance(source, np.ndarray) else () if is_frame else np.asarray(source))
+    if not (is_frame or is_counts or (array.size and isinstance(array.flat[0], str | bytes))):
+        return read_array(array, options.column if options.by is None else None)
+    from battery.sources import held
+
+    if is_frame or is_counts:  # as value_counts gives them
+        return held.Frame(source, options) if is_frame else held.counts("array", source, options, source.name)
+    array = array.astype(str) if array.dtype.kind == "S" else array
+    return held.strings("array", iter(array.reshape(len(array), -1)), options, "array")
 
 
 def _locate_items(name: str, items: Iterator[Any], options: ReadOptions) -> Located:
@@ -169,6 +209,14 @@ def _locate_items(name: str, items: Iterator[Any], options: ReadOptions) -> Loca
         return _read(
             channel, options if options.format or options.bits or options.range else replace(options, format="u32")
         )
+    item = first[0][0] if first else None
+    if isinstance(item, str) or (
+        isinstance(item, list | tuple | np.ndarray)
+        and any(isinstance(each, str) for each in np.atleast_1d(np.asarray(item, object)).flat[:9])
+    ):
+        from battery.sources import held
+
+        return held.strings(name, (each for (each,) in guarded(name, ([item] for item in items))), options, "object")
     if options.column not in (None, "all", 1, "1"):
         raise InputError(f"{name} gives one value after another, and has no columns: leave out --column.")
     return Numbers(name, numbered(guarded(name, python_arrays(name, items))), info={"format": "object"})

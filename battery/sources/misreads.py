@@ -32,8 +32,11 @@ def unit_float_type(data: bytes, orders: str = "<>") -> np.dtype | None:
     return None
 
 
-def diagnose_words(data: bytes, word: np.dtype, size: int) -> list[str]:
-    """`data` is the start of input that was read as `word`, with `size` possible values."""
+def diagnose_words(data: bytes, word: np.dtype, size: int, is_stated: bool) -> list[str]:
+    """`data` is the start of input that was read as `word`, with `size` possible values.
+
+    If that range `is_stated`, values that fall short of it are a flaw, and no narrower one is advised.
+    """
     if container := container_of(data):
         return [f"What was read as raw words, header and all, is {container}"]
     if (encoding := text_encoding(data)) and len(set(data)) > 1:
@@ -46,10 +49,12 @@ def diagnose_words(data: bytes, word: np.dtype, size: int) -> list[str]:
         return ["Every byte 10 follows a byte 13: the program wrote in Windows' text mode. Make its output binary."]
     if data.count(b"\xc2") + data.count(b"\xc3") > len(data) / 4 and "\ufffd" not in data.decode(errors="replace")[:-1]:
         return ["The bytes were encoded as UTF-8 text on their way, as by print(chr(b)). Write them as binary."]
-    return _padded_words(data, word) or _other_reading(data, word, size) or _narrower_words(data, word)
+    if is_stated:
+        return _other_reading(data, word, size, is_stated)
+    return _padded_words(data, word) or _other_reading(data, word, size, is_stated) or _narrower_words(data, word)
 
 
-def _other_reading(data: bytes, word: np.dtype, size: int) -> list[str]:
+def _other_reading(data: bytes, word: np.dtype, size: int, is_stated: bool) -> list[str]:
     """Another word or range under which the values are evenly spread, if that says more than a stuck top bit would."""
     for code in ("u1", "i1", *(f"{order}{kind}{width}" for width in (2, 4, 8) for order in "<>" for kind in "ui")):
         other = np.dtype(code)
@@ -63,6 +68,8 @@ def _other_reading(data: bytes, word: np.dtype, size: int) -> list[str]:
         is_bits = low == 0 and count & high == 0
         if other == word and (is_bits or count > 0.95 * size):
             return []
+        if is_stated and count <= 0.95 * size:
+            return [f"The values fill only {span(low, high)}, and not the stated range."] * (other == word)
         flag = f"--bits {high.bit_length()}" if is_bits else f"--range {compact(low)}:{compact(high)}"
         if other == word:
             return [f"The values fill only {span(low, high)}: if that is the source's range, pass {flag}."]

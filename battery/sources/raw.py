@@ -20,6 +20,7 @@ class RawStream(Stream):
         self.notes, self.info = channel.notes, channel.info
         self._channel = channel
         self._word = word
+        self._has_range = bool(options.bits or options.range)
         self._scratch = np.empty(0, f"u{word.itemsize}")
         self._start = b""
         self._count = 0
@@ -61,7 +62,7 @@ class RawStream(Stream):
         )
 
     def diagnose(self, head: np.ndarray) -> list[str]:
-        return diagnose_words(self._start, self._word, self.size)
+        return diagnose_words(self._start, self._word, self.size, self._has_range)
 
     def close(self) -> None:
         self._channel.close()

@@ -49,7 +49,7 @@ def open_container(channel: Channel, options: ReadOptions) -> Words | Numbers:
         yield values.reshape(shape, order="F").ravel()
 
     ordered = in_rows() if fortran_order and count > max(shape, default=1) else arrays()
-    chosen, row = choose_columns(channel.name, ordered, shape, options.column)
+    chosen, row = choose_columns(channel.name, ordered, shape, options.column if options.by is None else None)
     return array_numbers(channel.name, chosen, word, channel.notes, channel.info, channel.close, row)
 
 

@@ -6,7 +6,7 @@ import re
 import zipfile
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import IO, Any
+from typing import IO, TYPE_CHECKING, Any
 
 from battery.data.numbers import Numbers
 from battery.data.options import RAW_FORMATS, ReadOptions
@@ -17,12 +17,17 @@ from battery.sources.channels.converted import ConvertedChannel
 from battery.sources.words import Words
 from rng_battery_quiet import silence
 
+if TYPE_CHECKING:
+    from battery.sources.syntax.records import Records
+
 MOST_SHARED_BYTES = 2**28  # of strings and styles, which openpyxl loads whole
 MOST_ROWS = 2**20  # Excel's own limit
 ROWS_SEARCHED = 1000
 
 
-def read_workbook(channel: Channel, file: IO[bytes], archive: zipfile.ZipFile, options: ReadOptions) -> Words | Numbers:
+def read_workbook(
+    channel: Channel, file: IO[bytes], archive: zipfile.ZipFile, options: ReadOptions
+) -> "Words | Numbers | Records":
     from battery.sources.text import read_text
 
     if options.format in (*RAW_FORMATS, "npy", "wav"):

@@ -1,6 +1,7 @@
 """A zip archive: an xlsx workbook, NumPy's .npz, or any files of which one is read."""
 
 import zipfile
+from typing import TYPE_CHECKING
 
 from battery.data.numbers import Numbers
 from battery.data.options import ReadOptions
@@ -10,8 +11,11 @@ from battery.sources.containers.members import choose_member, explaining_damage,
 from battery.sources.containers.workbook import read_workbook
 from battery.sources.words import Words
 
+if TYPE_CHECKING:
+    from battery.sources.syntax.records import Records
 
-def open_container(channel: Channel, options: ReadOptions) -> Channel | Words | Numbers:
+
+def open_container(channel: Channel, options: ReadOptions) -> "Channel | Words | Numbers | Records":
     file = channel.keep(seekable(channel, "zip"))
     with explaining_damage(channel, "zip"):
         archive = zipfile.ZipFile(file)

@@ -1,1 +1,1 @@
-"""Numbers in text: working out the layout, cutting it into tokens, and parsing them."""
+"""How a text is written: its records, and their typed fields. Nothing here knows what the values should be."""

@@ -1,205 +1,198 @@
-"""The fields of a text that hold the values: what a shape finds and a notation reads."""
+"""One field of a text's records, typed by its first cells."""
 
+import itertools
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field
-from typing import Any, NoReturn, Protocol
+from enum import StrEnum
+from functools import cached_property
 
-import numpy as np
+from battery.data.majority import most, usual_length
+from battery.data.options import DETECT, ReadOptions
+from battery.sources.syntax import symbols
+from battery.sources.syntax.lines import BODY_ROWS
+from battery.sources.syntax.notation import are_one_number_each, base_of
+from battery.sources.syntax.tokens import COMMA, HEX, POINT, Notation, is_decimal
 
-from battery.data.numbers import Batch, Keys, Numbers
-from battery.data.options import ReadOptions
-from battery.data.texts import Texts
-from battery.data.wording import quoted
-from battery.errors import InputError
-from battery.sources.catalogue import NOTATIONS
-from battery.sources.channels.channel import Channel
-from battery.sources.syntax.encoding import decoded
-from battery.sources.syntax.lines import FIRST_LOOK, LONGEST_ROW
-from battery.sources.syntax.splitting import Splitter, Tokens
-from battery.sources.syntax.tokens import LONGEST_TOKEN, MISSING, cleaned
-from reports.summary.numbers import counted
-
-PIECE = 2**19
-MOST_CELLS = 4000
-SPELLING = "{spelling}"
-SKIP_ADVICE = "To pass over status lines, and have them counted, pass --skip-other-lines."
-_SUMMARY = re.compile(
-    rb'(?<![^\s,;|"])(total|sum|summe|gesamt|mean|average|avg|median|min|max|count|std|stdev|sd):?(?=[\s,;|"])',
+SORTED_BY_CHANCE = 12  # this many random values are in order once in 12! = 5e8 times
+PARTING = " \t\r\n,;|[](){}'\""  # what parts several values in one cell
+_CLOCK = r"\d\d?:\d\d:\d\d(?:\.\d+|,\d{3}(?![^ ]))?(?:Z|[-+]\d\d:?\d\d)?"
+_DAY = r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.](?:\d\d?|[A-Za-z]{3})[-/.]\d{4}|\d\d?(?:/\d\d?/|-[A-Za-z]{3}-)\d\d"
+TIME = rf"(?:(?:{_DAY})(?:[T ](?:{_CLOCK}|\d\d?:\d\d))?|{_CLOCK})"
+_TIME_IN_CELL = re.compile(rf"{TIME}(?![\w-])|\d\d?:\d\d( ?[APap][Mm])?$|\d\d?[-.]\d\d?[-.]\d\d$")
+# Three numbers with dashes between them are a date, and a bonus ball may follow a plus.
+_DASHED = re.compile(r"\d{1,3}(( ?- ?\d{1,3}){3,}|([ ,]+\d{1,3})+(?= ?\+))( ?[+|] ?\d{1,3}([ ,-]+\d{1,3})?)?")
+_HEADING = re.compile(
+    r"[a-z_ ]*(token|code|secret|password|passphrase|value|session|result|output|nonce|digest|hash|uuid)[a-z_ ]*"
+    r"|(key|id|word|name|card|item|side|face|toss|flip|draw|roll|outcome|colou?r|data)s?[ _]?\d?",
     re.IGNORECASE,
 )
 
 
-class Reading(Protocol):
-    """A notation, fitted to some cells."""
+class Kind(StrEnum):
+    NUMBERS = "numbers"
+    TOKENS = "tokens"  # of one length, or strings in which each character counts
+    WORDS = "words"  # that recur
+    NAMES = "text"  # any other
+    TIMES = "dates or times"
+    BLANK = "nothing"
+
+
+class Field:
+    """`cells` are its first ones, a blank where a record has none. A cell may hold several `values`."""
+
+    def __init__(self, name: str, cells: list[str], options: ReadOptions = DETECT, row: int = 0) -> None:
+        self.name, self.cells, self.options = name, cells, options
+        self.heading = name  # what it says of the values themselves
+        self.filled = [cell for cell in cells if cell]
+        self.key_of: int | None = None  # if it holds the keys of a mapping: the field of their values
+        self._row = row
+
+    @cached_property
+    def parting(self) -> str:
+        """The characters that part a cell's values, if it has several."""
+        some = self.filled[-BODY_ROWS:]
+        if self.options.notation not in (None, "text", "hex", "words") or are_one_number_each(some, self.options):
+            return ""
+        if most([bool(_DASHED.fullmatch(cell)) for cell in some]):
+            return f"{PARTING}-+"
+        rows = [parts_of(cell, PARTING) or [""] for cell in some]
+        are_bits = most([not cell.strip("01 ") and len(cell) > 2 * cell.count(" ") + 1 for cell in some])
+        if (
+            are_bits
+            or not most([len(row) > 1 for row in rows], 0.2)
+            or most([bool(_TIME_IN_CELL.match(c)) for c in some])
+        ):
+            return ""
+        parts = [part for row in rows for part in row][-10 * BODY_ROWS :]
+        if base := base_of(parts, self.options):
+            return PARTING if most([(HEX if base == 16 else POINT).parse(part) is not None for part in parts]) else ""
+        return PARTING if usual_length(map(len, rows)) > 1 and are_one_vocabulary(rows) else ""
+
+    @cached_property
+    def values(self) -> list[str]:
+        return [part for cell in self.filled for part in parts_of(cell, self.parting)] if self.parting else self.filled
+
+    @property
+    def row(self) -> int:
+        """How many values it has in a record; 0 if that varies."""
+        return usual_length(len(parts_of(cell, self.parting)) for cell in self.filled) if self.parting else self._row
+
+    @cached_property
+    def base(self) -> int | None:
+        """Numbers among status words are numbers still; among the ranks of cards, they are words too."""
+        some = self.values[-2 * BODY_ROWS :]
+        base, words = base_of(some, self.options), Counter(cell for cell in some if cell.isalpha())
+        if base == 16 or words.total() <= len(some) / 8:
+            return base
+        rest = Counter(cell for cell in some if cell not in words or words[cell] == 1)
+        if len(words) > 2 and 0 < len(rest) < 14 and max(words.values()) < 3 * max(rest.values()):
+            return base if self.options.notation else None
+        return base or (base_of([*rest.elements()], self.options) if rest.total() > max(len(some) / 10, 5) else None)
+
+    @cached_property
+    def kind(self) -> Kind:
+        some = self.values[-BODY_ROWS:]
+        if not some or self.base:
+            return Kind.NUMBERS if some else Kind.BLANK
+        if most([bool(_TIME_IN_CELL.match(cell)) for cell in some], 0.5):
+            return Kind.TIMES
+        length = usual_length(map(len, [*some, ""])) * most([" " not in cell for cell in some])
+        if length < 16 and len(set(self.values)) <= 0.6 * len(self.values):
+            return Kind.WORDS
+        has_unit = most([bool(re.fullmatch(r"[\d.]+[^\d]{1,3}", cell)) for cell in some])
+        return Kind.TOKENS if (length and not has_unit) or symbols.claim(some, self.options) else Kind.NAMES
+
+    @cached_property
+    def numbers(self) -> list[float]:
+        """Its first values; of names such as user9 and user10, their numbers."""
+        cells = self.values[:BODY_ROWS]
+        if not self.base:
+            found = [int(each[1]) for cell in cells if (each := re.fullmatch(r"\D*([0-9]{1,9})\D*", cell))]
+            return [*found] if 2 * len(found) > len(cells) else []
+        best: list[float] = []
+        for notation in [POINT, COMMA] if self.base == 10 else [Notation(self.base)]:
+            if len(best) < len(cells):
+                best = max(best, [value for cell in cells if (value := notation.parse(cell)) is not None], key=len)
+        return best
+
+    @cached_property
+    def counts_rows(self) -> bool:
+        steps = [after - before for before, after in itertools.pairwise(self.numbers)]
+        if len(steps) + 1 >= SORTED_BY_CHANCE and most([step == -1 for step in steps]):  # the latest comes first
+            return True
+        return most([step == 1 for step in steps]) and (len(steps) > 2 or self.numbers[0] in (0, 1))
+
+    @cached_property
+    def order(self) -> int:
+        """1 if it only rises, as times do, and -1 if it only falls."""
+        values: list = self.numbers if self.base else self.values[:BODY_ROWS]
+        steps = {b - a for a, b in itertools.pairwise(values)} if self.base and len(values) > 5 else set()
+        enough = SORTED_BY_CHANCE * (1 if len(set(values)) == len(values) else 3)
+        if len(set(values)) < 2 or (len(values) < enough and len(steps) != 1):
+            return 0
+        return 1 if values == sorted(values) else -(values == sorted(values, reverse=True))
+
+    @cached_property
+    def is_constant(self) -> bool:
+        """Beyond chance, even for a coin."""
+        return len(set(self.values)) == 1 and len(self.values) >= (SORTED_BY_CHANCE if self.base else 2)
+
+    @property
+    def is_partly_blank(self) -> bool:
+        return not any(self.cells[:2]) or not any(self.cells[-2:])
+
+    @cached_property
+    def is_label(self) -> bool:
+        """Whether it only tells the records apart. Long tokens may be in order, as when they begin with the time."""
+        if self.kind == Kind.TOKENS and len(self.values[-1]) >= 16:
+            return False
+        return self.kind in (Kind.TIMES, Kind.BLANK) or self.counts_rows or bool(self.order) or self.is_constant
 
     def holds(self, cell: str) -> bool:
-        """Whether the cell is written like those, and so is no heading."""
+        """Whether the cell is written like its own, and so is no heading. A value with a slip in it is none either."""
+        if self.parting:
+            return most([Field.holds_value(self, part) for part in parts_of(cell, self.parting)], 0.51)
+        return self.holds_value(cell)
 
-    def read(self, fields: "Fields") -> Numbers | Texts: ...
-
-
-def reading_of(cells: list[str], options: ReadOptions) -> Reading | None:
-    claims = (row.load().claim(cells, options) for row in NOTATIONS) if cells else ()
-    return next(filter(None, claims), None)
-
-
-@dataclass
-class Fields:
-    """`channel` stands at the first of them, on `line`. The notation is told from `cells`, which are the first ones."""
-
-    channel: Channel
-    cells: list[str]
-    notes: list[str]  # the first has SPELLING where the notation's name goes
-    info: dict[str, Any]
-    line: int = 1
-    delimiter: str | None = None  # None for a free list
-    columns: tuple[int, ...] = ()
-    width: int = 0
-    commas: bool = True  # whether they part the values of a list
-    labels: bool = False  # R's, at the start of each line
-    row: int = 0  # how many make a record, if that is regular
-    reading: Reading | None = None  # if the shape settles it
-    promised: int | None = None  # how many values a header says that there are
-    headings: tuple[str, ...] = ()
-    keys: Keys | None = None
-    may_skip: bool = False  # whether --skip-other-lines could help with a bad line
-    is_bracketed: bool = False
-    has_total: bool = False  # whether a last row may sum up the others
-    cut_pieces: Iterator[Tokens] | None = None  # if the shape cuts them itself
-    _first_blank: int | None = field(default=None, init=False)
-
-    @classmethod
-    def listed(cls, channel: Channel, notes: list[str], info: dict[str, Any], line: int = 1) -> "Fields":
-        """For a shape that has rewritten its text, line for line, as nothing but values and blanks."""
-        while len(text := channel.peek(FIRST_LOOK)) == FIRST_LOOK and text[: FIRST_LOOK // 2].isspace():
-            line += channel.read(FIRST_LOOK // 2).count(b"\n")
-        tokens = Splitter(None, commas=False).split(text, last=True)
-        whole = len(tokens) - (len(text) == FIRST_LOOK and len(tokens) > 1)
-        cells = [decoded(tokens[index]) for index in range(min(whole, MOST_CELLS))]
-        row = usual_length(Counter(tokens.lines[: len(cells)].tolist()).values())
-        return cls(channel, cells, notes, info, line, commas=False, row=row)
-
-    def numbers(self, batches: Iterator[Batch], spelling: str, info: dict[str, Any], **more: Any) -> Numbers:
-        """What a notation returns. Its `info` names it under "notation", which for plain text is the format."""
-        channel = self.channel
-        channel.notes += [self.notes[0].replace(SPELLING, spelling), *self.notes[1:]]
-        info = self.info | info
-        if info["format"] == "text" and "notation" in info:
-            info["format"] = info.pop("notation")
-        channel.info |= info | channel.info
-        more |= {"headings": self.headings, "keys": self.keys}
-        return Numbers(channel.name, batches, channel.notes, channel.info, channel.close, **more)
-
-    def texts(self, as_string: Callable[[], Numbers] | None = None) -> Texts:
-        first = [cleaned(cell) for cell in self.cells if cell]
-        numbers, advice = self.numbers(iter(()), "text", {}), SKIP_ADVICE * self.may_skip
-        return Texts(
-            numbers.name,
-            first,
-            self.filled_pieces(),
-            numbers.notes,
-            numbers.info,
-            numbers.close,
-            self.row,
-            self.headings,
-            as_string,
-            advice=advice,
+    def holds_value(self, cell: str) -> bool:
+        typical = self.values[len(self.values) // 2] if self.values else ""
+        if self.base == 16:
+            return HEX.parse(cell) is not None and not (cell.isalpha() and 4 * len(cell) <= len(typical))  # a or b
+        if self.base or not cell:
+            return is_decimal(cell)
+        seen, shortest, longest, classes, are_all_met = self._likeness
+        if cell.casefold() in seen or are_all_met:
+            return cell.casefold() in seen
+        if _HEADING.fullmatch(cell) or (" " in cell and " " not in classes):
+            return False
+        is_word = bool(re.fullmatch(r"[^\W\d]+[^\w]?\d{0,2}", cell)) and cell[1:] in (
+            cell[1:].lower(),
+            cell[1:].upper(),
         )
+        is_like = shortest - (shortest < longest) <= len(cell) <= longest + 1 and _classes(cell) <= classes
+        return is_like or (len(cell) >= 8 and not is_word and len(_classes(cell) - classes) < 2)
 
-    def pieces(self, unbounded: bool = False) -> Iterator[Tokens]:
-        """With `unbounded`, a field of a list may have any length, and comes in parts if need be."""
-        if self.cut_pieces is not None:
-            yield from self.cut_pieces
-            return
-        splitter = Splitter(
-            self.delimiter, self.columns, self.width, line=self.line, commas=self.commas, labels=self.labels
-        )
-        order = np.argsort(np.argsort(self.columns))
-        for tokens in self._pieces(splitter, unbounded):
-            if list(self.columns) != sorted(self.columns):
-                tokens = tokens.picked(np.arange(len(tokens)).reshape(-1, len(order))[:, order].ravel())
-            yield tokens
-        if splitter.comments:
-            self.channel.notes.append(f"Passed over {counted(splitter.comments, 'comment')} among the values.")
-
-    def _pieces(self, splitter: Splitter, unbounded: bool) -> Iterator[Tokens]:
-        rest, ending, is_list = b"", b"", self.delimiter is None
-        while True:
-            piece = self.channel.read(PIECE)
-            tokens = splitter.split(rest + piece, last=not piece)
-            yield tokens
-            rest = tokens.text[tokens.used :]
-            if splitter.overfull:
-                row = quoted(decoded(re.split(rb"[\r\n]", rest, maxsplit=1)[0]))
-                self.refuse_line(splitter.line, f"{row} has more than the table's {counted(self.width, 'column')}.")
-            ending = (ending + piece[-LONGEST_TOKEN:])[-LONGEST_TOKEN:]
-            if not piece and (not rest or self.channel.cut):
-                if self.is_bracketed and not self.channel.cut and not re.search(rb"[\])}]\D*\Z", ending[-99:]):
-                    self.channel.notes.append("The list is never closed: it may have been cut short, even in a value.")
-                self._check_for_summary(ending, splitter.line - 1)
-                return
-            if tokens.used and not is_list:
-                continue
-            if unbounded and is_list and len(rest) > LONGEST_TOKEN:
-                yield Tokens.of([rest[:-64]], [splitter.line])
-                rest = rest[-64:]
-            if rest.count(b'"') % 2 and not is_list and (not piece or len(rest) > LONGEST_ROW):
-                self.refuse(splitter.line, f"the quote in {quoted(decoded(rest))} is never closed.")
-            limit, what = (LONGEST_TOKEN, "token") if is_list else (LONGEST_ROW, "row")
-            if not piece or len(rest) > limit:
-                self.refuse(splitter.line, f"the {what} {quoted(decoded(rest))} does not end within {limit:,} bytes.")
-
-    def _check_for_summary(self, ending: bytes, last_line: int) -> None:
-        """A total under a column is a number like the others, and only its label gives it away."""
-        if self.width < 2 or self.has_total or not (found := _SUMMARY.search(ending)):
-            return
-        rows = ending[max(ending.rfind(end, 0, found.start()) for end in b"\r\n") + 1 :].splitlines()
-        if all(_SUMMARY.search(row) or not row.strip(b" \t,;|") for row in rows) and len(rows) < 20:
-            line = last_line - len(rows) + 1
-            self.refuse(line, f"{quoted(decoded(rows[0]))} sums up the values and is not one of them. Delete the row.")
-
-    def meet_blank(self, line: int) -> None:
-        """A column may end early, but may have no holes: see `check_for_holes`."""
-        if self.delimiter is None:
-            self.refuse(line, "a value is missing between two commas.")
-        if self._first_blank is None:
-            self._first_blank = line
-            self.channel.notes.append(f"The values end before the table does: cells are blank from line {line}.")
-
-    def check_for_holes(self, lines: np.ndarray) -> None:
-        """`lines` are those of the latest values."""
-        if self._first_blank is not None and len(lines) and lines[-1] > self._first_blank:
-            advice = " Or leave its column out, by naming the others with --column." * (len(self.columns) > 1)
-            self.refuse(self._first_blank, f"a value is missing. Fill it in or delete the row.{advice}")
-
-    def filled_pieces(self, unbounded: bool = False) -> Iterator[Tokens]:
-        """The pieces, without the blank cells of a column that ends early."""
-        for tokens in self.pieces(unbounded):
-            if (blank := tokens.starts == tokens.ends).any():
-                if not (unbounded and self.delimiter is None):
-                    self.meet_blank(int(tokens.lines[blank.argmax()]))
-                tokens = tokens.picked(~blank)
-            self.check_for_holes(tokens.lines)
-            if len(tokens):
-                yield tokens
-
-    def refuse(self, line: int, complaint: str) -> NoReturn:
-        raise InputError(f"{self.channel.name}, line {line}: {complaint}")
-
-    def refuse_line(self, line: int, complaint: str) -> NoReturn:
-        """For what may be a line of another kind."""
-        self.refuse(line, f"{complaint} {SKIP_ADVICE}" if self.may_skip else complaint)
-
-    def refuse_cell(self, line: int, text: str, complaint: str) -> NoReturn:
-        if MISSING.fullmatch(cleaned(text)):
-            self.refuse(line, f"{quoted(text)} marks a missing value. Fill it in or delete it.")
-        self.refuse_line(line, f"{quoted(text)} {complaint}")
+    @cached_property
+    def _likeness(self) -> tuple[set[str], int, int, set[str], bool]:
+        """The last says that its words recur so often that a new one is none of them."""
+        seen, lengths = {cell.casefold() for cell in self.values}, list(map(len, self.values)) or [0]
+        classes = _classes("".join(set("".join(self.values[:BODY_ROWS]))))
+        return seen, min(lengths), max(lengths), classes, len(self.values) >= 8 * len(seen) and max(lengths) < 16
 
 
-def usual_length(lengths: Iterable[int]) -> int:
-    """The length of nine records in ten, leaving out the last, which may be short; 0 if there is none."""
-    whole = list(lengths)[:-1]
-    length, count = Counter(whole).most_common(1)[0] if whole else (0, 0)
-    return length if count >= 0.9 * len(whole) else 0
+def _classes(text: str) -> set[str]:
+    return {
+        "0" if c.isdigit() else "A" if c.isupper() else "a" if c.isalpha() else " " if c == " " else "-" for c in text
+    }
+
+
+def parts_of(cell: str, parting: str) -> list[str]:
+    return re.findall(f"[^{re.escape(parting)}]+", cell)
+
+
+def are_one_vocabulary(rows: list[list[str]]) -> bool:
+    """Whether the rows end in words with which others begin, as hands of cards do and "Queen of Hearts" does not."""
+    firsts, lasts = ({row[end] for row in rows} for end in (0, -1))
+    words = [word for row in rows for word in row]
+    are_few = 2 * len(set(words)) > len(words) and max(map(len, words)) - min(map(len, words)) < 2
+    return min(len(firsts), len(lasts)) > 1 and (3 * len(firsts & lasts) > min(len(firsts), len(lasts)) or are_few)

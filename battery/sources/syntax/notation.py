@@ -4,6 +4,7 @@ import itertools
 import re
 import statistics
 
+from battery.data.majority import most
 from battery.data.options import ReadOptions
 from battery.data.wording import quoted
 from battery.errors import InputError
@@ -11,10 +12,6 @@ from battery.sources.syntax.tokens import COMMA, HEX, POINT, Notation, is_decima
 
 LONGEST_DECIMAL_INTEGER = 40  # 128 bits; anything longer is a string of digits
 _DECIMAL_COMMA = re.compile(r"[+-]?(\d+|\d{1,3}(\.\d{3})+)(,\d+)?([eE][+-]?\d+)? ?%?")
-
-
-def most(flags: list[bool], share: float = 0.9) -> bool:
-    return bool(flags) and sum(flags) >= share * len(flags)
 
 
 def base_of(tokens: list[str], options: ReadOptions) -> int | None:
@@ -87,6 +84,28 @@ def commas_separate(name: str, lines: list[str], heading: str, options: ReadOpti
     readings += ["--decimal comma if it has a decimal comma"] if fractions else []
     readings += ["--decimal point if commas group thousands"] if thousands else []
     raise InputError(f"Is {quoted(marked[0])} in {name} one value or more? Pass {', or '.join(readings)}.")
+
+
+def commas_are_inside(words: list[str], options: ReadOptions) -> bool | None:
+    """The same for the runs of digits and commas in a log. None if they may as well group thousands as not."""
+    marked = [word for word in words if "," in word]
+    if not marked or not all(map(is_decimal, marked)):
+        return False
+    is_padded = any(re.search(r",0\d", word) for word in marked) and not any(
+        re.match(r"-?0\d", word) for word in marked
+    )
+    if options.decimal or is_padded or most([word.lstrip("-").startswith("0,") for word in marked]):
+        return True
+    return None if all(_is_grouped(word, ",") for word in marked) and options.column != "all" else False
+
+
+def are_one_number_each(cells: list[str], options: ReadOptions) -> bool:
+    """As 0,25 and 1,034,567 are. Lists of values from 100 to 999 have that shape, but no group that begins with 0."""
+    parted = [cell for cell in cells if re.search(r"\d[, ']\d", cell)]
+    if not parted or not most(list(map(is_decimal, parted))):
+        return False
+    groups = [group for cell in parted for group in re.findall(r"(?<=\d[, '])\d+", cell)]
+    return bool(options.decimal) or len(groups) < 100 or not all(re.fullmatch(r"[1-9]\d\d", each) for each in groups)
 
 
 def spaces_group_thousands(lines: list[str]) -> bool:

@@ -9,7 +9,7 @@ import functools
 import numpy as np
 
 from battery.data import interpreted
-from battery.sources.syntax.splitting import Tokens
+from battery.data.texts import Cells
 from battery.sources.syntax.tokens import Notation
 from battery.sources.syntax.vectors import AHEAD, BEHIND, number_before, others
 from generators.compiled import Instruction, kernel, multiply_high, trailing_zeros
@@ -21,7 +21,7 @@ TENS = 10 ** np.arange(MOST_DIGITS + 1, dtype=np.uint64)
 MINUS, PLUS, ZERO = b"-+0"
 
 
-def parse_plain(tokens: Tokens, notation: Notation) -> tuple[np.ndarray, np.ndarray]:
+def parse_plain(tokens: Cells, notation: Notation) -> tuple[np.ndarray, np.ndarray]:
     """Each token's kind, and its 64 bits: a uint64, int64 or float64 by that kind. A short text is left unparsed."""
     if len(tokens.text) < interpreted.SHORT_TEXT:
         return np.full(len(tokens), UNPARSED, np.uint8), np.zeros(len(tokens), np.uint64)

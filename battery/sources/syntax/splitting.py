@@ -14,9 +14,6 @@ PLAIN, SEPARATOR, SPECIAL = 0, 1, 2
 LINE, COMMAS, IN_COMMENT, COMMENTS, OVERFULL = range(5)  # the state that passes from one piece of text to the next
 
 
-Tokens = Cells
-
-
 class Splitter:
     """Cuts successive pieces of a text. A `delimiter` of None makes it a list, else a table of `width` columns.
 
@@ -59,7 +56,7 @@ class Splitter:
         """Whether it stopped before a row with more than `width` cells."""
         return bool(self._state[OVERFULL])
 
-    def split(self, text: bytes, last: bool) -> Tokens:
+    def split(self, text: bytes, last: bool) -> Cells:
         """Unless it is the `last` piece, an unfinished token or row is left unused, as may be more."""
         data = np.frombuffer(
             text + b"\n" * bool(text and text[-1] != LF) if last else text.removesuffix(b"\r"), np.uint8
@@ -73,9 +70,7 @@ class Splitter:
         else:
             delimiter = ord(self._delimiter) if self._delimiter else -1
             count, used = run_on_text(_split_table, data, self._classes, delimiter, self._wanted, *outputs)
-        return Tokens(
-            text, spans[0, :count].copy(), spans[1, :count].copy(), lines[:count].copy(), min(used, len(text))
-        )
+        return Cells(text, spans[0, :count].copy(), spans[1, :count].copy(), lines[:count].copy(), min(used, len(text)))
 
 
 @kernel

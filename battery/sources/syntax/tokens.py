@@ -12,7 +12,8 @@ _IN_BASE = {
     8: re.compile(r"(?:0o)?([0-7]+)", re.IGNORECASE),
     2: re.compile(r"(?:0b)?([01]+)", re.IGNORECASE),
 }
-_WRAPPED = re.compile(r"(?:np|numpy)\.\w+\((.*)\)|=\"(.*)\"|'(.*?)'?")  # NumPy's repr; Excel's ways to keep digits
+_WRAPPED = re.compile(r"(?:np|numpy)\.\w+\((.*)\)|=?\"(.*)\"|'(.*?)'?")  # NumPy's repr; Excel's ways to keep digits
+_TYPED = re.compile(r"(?<=\d)(U?LL?|U|n)$")  # as R, C and JavaScript mark integers
 _SPACES = " \N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{THIN SPACE}"
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a"))
 _PLAIN = _INVISIBLE | {ord("\N{MINUS SIGN}"): "-", ord("\N{RIGHT SINGLE QUOTATION MARK}"): "'"}
@@ -53,7 +54,7 @@ class Notation:
             token = token.replace(grouped[1], "")
         if self.mark == "," and "." in token:
             return None
-        token = token.replace(self.mark, ".").replace("D", "e")  # Fortran's exponent
+        token = _TYPED.sub("", token).replace(self.mark, ".").replace("D", "e")  # Fortran's exponent
         return token if _DECIMAL.fullmatch(token) else None
 
 

@@ -126,7 +126,7 @@ def test_counts_and_draws_are_not_taken_for_each_other(read):
         ("face,count\n" + rows(FAIR) + "Total,6001\n", {}, "line 8: the total is 6001, but .* add up to 6,000"),
         ("face,count\n" + rows(FAIR | {7: -1}), {"format": "tally"}, "line 8: the count of '7' is '-1'"),
         ("face,count\n" + rows(FAIR), {"range": "1:5"}, "the face '6' is outside 1..5"),
-        ("face,red,blue\n" + rows(FAIR, "{0},{1},{1}"), {"format": "tally"}, "choose one with --column"),
+        ("face,red,blue\n" + rows(FAIR, "{0},{1},{1}"), {"format": "tally"}, "Choose with --column"),
         ("face,count\n1,0\n2,0\n", {}, "from 1 to 2\\^53 draws"),
     ],
 )

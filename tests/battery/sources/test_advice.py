@@ -64,7 +64,7 @@ ADVISED = {
     ),
     "cards": (
         lines(["2", "3", "4", "5", "6", "7", "8", "9", "10", "J", "Q", "K", "A"][word % 13] for word in WORDS),
-        [],
+        ["--format", "text"],
     ),
     "counts or draws": (lines(["n count", "1 160", "2 171", "3 158", "4 180", "5 166", "6 165"]), []),
     "an image": (b"BM" + np.array([3054, 0, 54, 40], "<u4").tobytes() + DATA, []),

@@ -4,13 +4,10 @@ import base64
 import io
 import json
 import pickle
-import sys
 import uuid
 import zipfile
 import zlib
 from collections import Counter
-from pathlib import Path
-from types import ModuleType
 from urllib.parse import quote
 
 import numpy as np
@@ -20,8 +17,6 @@ from PIL import Image
 
 import battery
 from battery.errors import InputError
-from battery.sources import text as reader
-from battery.sources.catalogue import Reader
 
 RNG = np.random.default_rng(5)
 DATA = RNG.bytes(1440)
@@ -298,10 +293,5 @@ def test_named_rows_and_padded_offsets_keep_their_values(read):
     assert bytes(read(table, column="all").values) == DATA
 
 
-def test_the_documented_shape_is_one_module_and_one_row(read, monkeypatch):
-    page = (Path(__file__).parents[3] / "docs" / "inputs.md").read_text()
-    module = ModuleType("battery.sources.syntax.shapes.tagged")
-    exec(page.partition("## Adding a format")[2].split("```")[1].removeprefix("python"), vars(module))
-    monkeypatch.setitem(sys.modules, module.__name__, module)
-    monkeypatch.setattr(reader, "SHAPES", (Reader("syntax.shapes.tagged"), *reader.SHAPES))
+def test_a_new_kind_of_line_needs_no_new_reader(read):
     assert read(each_word("<v>{0:x}</v>"), format="hex").values == WORDS

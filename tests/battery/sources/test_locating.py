@@ -48,9 +48,9 @@ def test_a_file_named_like_a_generator_is_never_passed_over(read, tmp_path, monk
         ([], "holds no values"),
         ([1, "2"], "value 2: .* is not a number"),
         ([1, 2**64], "value 2: an integer of 65 bits"),
-        (np.array(["1"]), "Convert it to integers"),
+        (np.array([1j]), "Convert it to integers"),
         (np.ma.array([1, 2], mask=[0, 1]), "masked"),
-        (pd.DataFrame({"a": [1], "b": [2]}), "Choose a column"),
+        (pd.DataFrame({"a": [1], "b": [2]}), "2 columns of numbers.*Choose"),
     ],
     ids=lambda value: value if isinstance(value, str) else type(value).__name__,
 )

@@ -63,3 +63,17 @@ def test_real_flaws_get_no_excuse(read, words):
 )
 def test_changes_on_the_way_are_named(read, values, options, advice):
     assert advice in findings(read, io.StringIO("\n".join(map(str, values))), **options)
+
+
+@pytest.mark.parametrize(
+    ("content", "options"),
+    [
+        ((WORDS % 100).astype("u1").tobytes(), {"format": "u8", "range": "0:200"}),
+        ((WORDS % 2).astype("u1").tobytes(), {"format": "u32", "bits": 32}),
+        ((WIDE << 11).tobytes(), {"format": "u64", "bits": 64}),
+    ],
+    ids=["short of the top", "a bit to a byte", "padded"],
+)
+def test_a_stated_range_is_never_to_be_narrowed(read, content, options):
+    assert "--" in findings(read, content, format=options["format"])
+    assert "--" not in findings(read, content, **options)

@@ -14,7 +14,7 @@ from battery.data import interpreted
 from battery.data.options import FORMATS, ReadOptions
 from battery.errors import InputError
 from battery.opening import open_sample
-from battery.sources.syntax import fields, rewriting
+from battery.sources.syntax import delimited, lines
 from battery.sources.syntax.parsing import FLOAT, NEGATIVE, UNPARSED, UNSIGNED, parse_plain
 from battery.sources.syntax.splitting import WHOLE_LINE, Splitter
 from battery.sources.syntax.tokens import POINT
@@ -69,7 +69,7 @@ def test_raw_words_round_trip(read, data, code, order, packed):
 def test_the_size_of_pieces_changes_nothing(read, piece, style):
     text = "".join(style.format(value) for value in np.random.default_rng(0).integers(0, 999, 40).tolist()).encode()
     whole = read(text).values
-    with patch.object(fields, "PIECE", piece), patch.object(rewriting, "PIECE", piece):
+    with patch.object(delimited, "PIECE", piece), patch.object(lines, "PIECE", piece):
         assert read(text).values == whole
 
 

@@ -10,8 +10,8 @@ import pandas as pd
 import pytest
 
 from battery.errors import InputError
-from battery.sources.syntax import fields, rewriting
-from battery.sources.syntax.shapes import json_keys
+from battery.sources.syntax import delimited, keyed
+from battery.sources.syntax import lines as by_lines
 
 RNG = np.random.default_rng(1)
 WORDS = RNG.integers(0, 2**32, 600).tolist()
@@ -69,11 +69,11 @@ def test_json_gives_the_same_words(read, form):
 @pytest.mark.parametrize("piece", [1, 7, 64])
 @pytest.mark.parametrize("form", ["nested and indented", "lines", "awkward strings", "hex words"])
 def test_json_may_be_cut_into_pieces_anywhere(read, form, piece):
-    with patch.object(json_keys, "PIECE", piece):
+    with patch.object(keyed, "PIECE", piece):
         assert read(JSON_FORMS[form][0].encode()).values == WORDS
 
 
-def test_json_keys_and_formats_work_together(read):
+def test_keyed_and_formats_work_together(read):
     both = read(json.dumps(PAIRS).encode(), column="a,b").values
     assert (both[::2], both[1::2]) == (WORDS, OTHERS)
     assert read(json.dumps({"memory": [f"{s[:2]} {s[2:]}" for s in SHOTS]}).encode(), format="bits").values == SHOT_BITS
@@ -130,7 +130,7 @@ STRING_FORMS = {
 def test_strings_give_the_same_bytes(read, form):
     text, options = STRING_FORMS[form]
     assert read(text.encode(), **options).values == list(DATA)
-    with patch.object(fields, "PIECE", 997), patch.object(rewriting, "PIECE", 997):
+    with patch.object(delimited, "PIECE", 997), patch.object(by_lines, "PIECE", 997):
         assert read(text.encode(), **options).values == list(DATA)
 
 
@@ -252,7 +252,7 @@ ERRORS = [
     (json.dumps(PAIRS), {}, r"2 keys: 'a', 'b'. Choose with --column"),
     (json.dumps(PAIRS), {"column": "c"}, "no key 'c'. --column takes 'a', 'b'"),
     (json.dumps({"a": WORDS * 60}), {"column": "c"}, "no key 'c'"),
-    (json.dumps({"p": {"a": OTHERS}, "q": {"a": WORDS}}), {"column": "a"}, "'p.a', 'q.a'"),
+    (json.dumps({"p": {"a": OTHERS}, "q": {"a": WORDS}}), {"column": "a"}, "'p.a'.*'q.a'"),
     (json.dumps({"v": [*WORDS, None]}, indent=0), {}, "line 603: 'null' marks a missing value"),
     (json.dumps({"v": WORDS})[:-50], {}, "ends before its brackets are closed"),
     (json.dumps({"v": WORDS}).replace("]", "}"), {}, "out of place"),
@@ -319,8 +319,8 @@ def test_uniform_json_lines_are_read_as_any_others(read, form, odd):
             return str(error)
         return got.values, got.notes, got.info
 
-    assert json_keys.uniform_lines(text, column or "v").run.match(text)[0].count(b"\n") == 70
-    with patch.object(json_keys, "PIECE", 1000):
+    assert keyed.uniform_lines(text, column or "v").run.match(text)[0].count(b"\n") == 70
+    with patch.object(keyed, "PIECE", 1000):
         fast = result()
-        with patch.object(json_keys, "uniform_lines", return_value=None):
+        with patch.object(keyed, "uniform_lines", return_value=None):
             assert fast == result()

@@ -55,7 +55,7 @@ def test_it_gives_the_same_values(cells, form):
         try:
             numbers = locate("\n".join(cells * 3).encode(), None, ReadOptions(format=form, encoding="utf-8"))
             if isinstance(numbers, Texts):
-                return numbers.first
+                numbers = numbers.as_string() if numbers.as_string else numbers.as_values(str)
             return [(batch.values.dtype, batch.values.tobytes()) for batch in numbers]
         except InputError as error:
             return str(error)

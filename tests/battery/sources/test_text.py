@@ -267,7 +267,7 @@ class Endless:
         (MANY.encode(), b"7", "does not end within 1,048,576 bytes|longer than"),
         (b"", b"a heading\n", "within 1,000 lines"),
         (b"", b"# a comment\n", "within 1,000 lines"),
-        (b"", b"x", "no column or list"),
+        (b"", b"x", "too long for a token"),
         (b"c," * 20_000 + b"c\n", b"5," * 20_000 + b"5\n", "more than 16,384 columns"),
     ],
     ids=["token", "row", "header", "comments", "word", "columns"],

@@ -5,26 +5,28 @@ import statistics
 import string
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from battery.data.alphabets import BASE32, BASE32_HEX, BASE64, BITS, DIGITS, FOREIGN, HEX, packed_bits, symbol_values
 from battery.data.interpreted import run_on_text
-from battery.data.numbers import Numbers, numbered
+from battery.data.majority import most
 from battery.data.options import ReadOptions
+from battery.data.texts import Cells
 from battery.data.wording import quoted
+from battery.remarks import Note, Topic
 from battery.sources.syntax.encoding import decoded
-from battery.sources.syntax.fields import Fields
 from battery.sources.syntax.lines import BODY_ROWS
-from battery.sources.syntax.notation import digit_string_base, most
-from battery.sources.syntax.splitting import Tokens
+from battery.sources.syntax.notation import digit_string_base
 from generators.compiled import kernel
 
-BITS, DIGITS, HEX, TOSSES = "01", string.digits, "0123456789abcdef", "HT"
-BASE64 = string.ascii_uppercase + string.ascii_lowercase + string.digits + "+/"
-BASE32 = string.ascii_uppercase + "234567"
-BASE32_HEX = string.digits + string.ascii_uppercase[:22]
-URL_BASE64 = BASE64[:62] + "-_"
-PADDING, BLANK, FOREIGN = 253, 254, 255
+if TYPE_CHECKING:
+    from battery.sources.syntax.records import Records
+
+TOSSES = "HT"
+PADDING, BLANK = 253, 254
+_WRAPPED_AT = {(BASE64, 76), (BASE32, 76), (BASE32_HEX, 76), (HEX, 60)}  # by base64, base32 and xxd -p
 _SPELLINGS = {
     BITS: ("bits", "one string of digits, each bit a value", "a digit of base 2"),
     DIGITS: ("digits", "one string of digits, each decimal digit a value", "a digit of base 10"),
@@ -32,7 +34,7 @@ _SPELLINGS = {
     BASE64: ("base64", "base64, each byte a value", "a character of base64"),
     BASE32: ("base32", "base32, each byte a value", "a character of base32"),
     BASE32_HEX: ("base32", "base32hex, each byte a value", "a character of base32hex"),
-    TOSSES: ("words", "one string of tosses, in which H is 0 and T is 1", "H or T"),
+    TOSSES: ("words", "one string of tosses, each a value: H is 0 and T is 1", "H or T"),
 }
 _BASE64_TEXT = re.compile(r"[\w+/-]+={0,2}(?:[\w+/-]+={0,2})*+", re.ASCII)
 
@@ -43,16 +45,16 @@ def claim(cells: list[str], options: ReadOptions) -> "Symbols | None":
     length = statistics.median_high(map(len, cells))
     text = "".join(cells[-BODY_ROWS:])
     if options.notation is None and are_zeros_in_base64(cells):
-        return Symbols(BASE64, min(length, 16), ends_at_breaks=len(set(map(len, cells[:-1]))) > 1)
+        return Symbols(BASE64, ends_at_breaks=len(set(map(len, cells[:-1]))) > 1)
     if options.notation in (None, "words") and length >= 20 and (letters := _letters(text)):
         return Symbols(letters)
     if base := digit_string_base([cell.replace(" ", "") if not cell.strip("01 ") else cell for cell in cells], options):
-        return Symbols({2: BITS, 10: DIGITS, 16: HEX}[base], 8 if base == 16 else 1)
+        return Symbols({2: BITS, 10: DIGITS, 16: HEX}[base])
     if options.notation in (None, "words") and length > 1 and not "".join(cells).strip(TOSSES):
         return Symbols(TOSSES)
     for alphabet in (BASE32, BASE32_HEX) if options.notation is None and length >= 64 else ():
         if not text.rstrip("=").strip(alphabet) and len(set(text)) > 28:
-            return Symbols(alphabet, 16)
+            return Symbols(alphabet)
     if options.notation in (None, "base64") and most([bool(_BASE64_TEXT.fullmatch(cell)) for cell in cells]):
         # Lines of one length were wrapped, and may part a byte; others are strings of their own.
         is_wrapped = len(set(map(len, cells[:-1]))) < 2
@@ -61,7 +63,7 @@ def claim(cells: list[str], options: ReadOptions) -> "Symbols | None":
             or (length == 76 and is_wrapped and "AA" in text)
             or (length >= 16 and _looks_like_base64(text))
         ):
-            return Symbols(BASE64, min(length, 16), ends_at_breaks=not is_wrapped)
+            return Symbols(BASE64, ends_at_breaks=not is_wrapped)
     return None
 
 
@@ -91,44 +93,33 @@ def _looks_like_base64(text: str) -> bool:
     return has_both_cases and (has_signs or (len(text) < 400 and bool(re.search(r"\d", text))))
 
 
-def spellings(alphabet: str) -> tuple[str, ...]:
-    return {HEX: (HEX, HEX.upper()), BASE64: (BASE64, URL_BASE64)}.get(alphabet, (alphabet,))
-
-
-def symbol_values(alphabet: str) -> np.ndarray:
-    """The value of each byte as a character of the alphabet, or FOREIGN."""
-    values = np.full(256, FOREIGN, np.uint8)
-    for spelling in spellings(alphabet):
-        values[list(spelling.encode())] = range(len(alphabet))
-    return values
-
-
-def packed_bits(alphabet: str) -> int:
-    """How many bits a character adds to a byte; 0 if each is a value by itself."""
-    return len(alphabet).bit_length() - 1 if len(alphabet) in (16, 32, 64) else 0
+def are_written_so(cells: list[str], options: ReadOptions) -> bool:
+    """In the alphabet that --format names."""
+    found, some = claim(cells, options), cells[-BODY_ROWS:]
+    known = symbol_values(found.alphabet if found else "")
+    return most([FOREIGN not in known[list(re.sub(r"[ =]", "", cell).encode())] for cell in some])
 
 
 @dataclass(frozen=True)
 class Symbols:
     alphabet: str
-    shortest: int = 1  # anything shorter is a heading
     ends_at_breaks: bool = False
 
     @property
     def bounds(self) -> tuple[int, int]:
         return 0, 255 if packed_bits(self.alphabet) else len(self.alphabet) - 1
 
-    def holds(self, cell: str) -> bool:
-        known = symbol_values(self.alphabet)[list(re.sub(r"^0[xX]|[ =]", "", cell).encode())] != FOREIGN
-        return len(cell) >= self.shortest and known.sum() >= max(0.8 * len(known), 1)
+    @property
+    def wording(self) -> tuple[str, str, str]:
+        """The name of the notation, how it is read, and what each character is."""
+        letters = quoted(self.alphabet)
+        other = "words", f"one string of the letters {letters}, each a value from 0 up", f"in {letters}"
+        return _SPELLINGS.get(self.alphabet, other)
 
-    def read(self, fields: Fields) -> Numbers:
-        letters = "words", f"one string of the letters {quoted(self.alphabet)}, which stand for 0, 1 and so on", ""
-        name, spelling, _ = _SPELLINGS.get(self.alphabet, letters)
-        batches = numbered(self.values(fields, fields.filled_pieces(unbounded=True)))
-        return fields.numbers(batches, spelling, {"notation": name}, bounds=self.bounds)
+    def is_wrapped_at(self, length: int) -> bool:
+        return (self.alphabet, length) in _WRAPPED_AT
 
-    def values(self, fields: Fields, pieces: Iterator[Tokens]) -> Iterator[np.ndarray]:
+    def values(self, records: "Records", pieces: Iterator[Cells]) -> Iterator[np.ndarray]:
         table, bits = symbol_values(self.alphabet), packed_bits(self.alphabet)
         for byte in b" \t\x1a,;'" + b"=" * (bits > 4):
             if table[byte] == FOREIGN:
@@ -143,12 +134,13 @@ class Symbols:
             if wrong >= 0:
                 index = int(((tokens.starts <= wrong) & (wrong < tokens.ends)).argmax())
                 near = decoded(tokens.text[max(tokens.starts[index], wrong - 20) : min(tokens.ends[index], wrong + 20)])
-                kind = _SPELLINGS[self.alphabet][2] if self.alphabet in _SPELLINGS else f"in {quoted(self.alphabet)}"
                 character = quoted(tokens.text[wrong : wrong + 4].decode(errors="replace")[0])
-                fields.refuse_line(int(tokens.lines[index]), f"{character} in {quoted(near)} is not {kind}.")
+                records.refuse(tokens.lines[index], f"{character} in {quoted(near)} is not {self.wording[2]}.", True)
             yield out[:count]
         if held[1] and bits == 4:
-            fields.channel.notes.append("The last hexadecimal digit makes no whole byte and was not tested.")
+            records.channel.notes.append(
+                Note("The last hexadecimal digit makes no whole byte and was not tested.", Topic.LEFT_OUT)
+            )
 
 
 @kernel

@@ -4,22 +4,22 @@ import re
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass
 from typing import Any, NoReturn
 
 import numpy as np
 
-from battery.data.numbers import Batch, Numbers
+from battery.data.numbers import Batch
 from battery.data.options import ReadOptions
+from battery.data.texts import Cells
 from battery.data.wording import quoted
 from battery.errors import InputError
 from battery.sources.syntax.encoding import decoded
-from battery.sources.syntax.fields import Fields
+from battery.sources.syntax.fields import Field
 from battery.sources.syntax.lines import BODY_ROWS
-from battery.sources.syntax.notation import base_of, notation_of
+from battery.sources.syntax.notation import notation_of
 from battery.sources.syntax.parsing import FLOAT, NEGATIVE, UNPARSED, UNSIGNED, parse_plain
-from battery.sources.syntax.splitting import Tokens
-from battery.sources.syntax.tokens import COMMA, HEX, LONGEST_TOKEN, POINT, Notation, cleaned, is_decimal
+from battery.sources.syntax.records import Records
+from battery.sources.syntax.tokens import COMMA, HEX, LONGEST_TOKEN, MISSING, POINT, cleaned
 from reports.summary.numbers import counted
 
 PIECES_AHEAD = 2
@@ -31,47 +31,11 @@ _BASE_NAMES = {16: "hexadecimal", 10: "decimal", 8: "octal", 2: "binary"}
 _OCTAL_WORD = re.compile(r"[0-3][0-7]{2}|[01][0-7]{5}|[0-3][0-7]{10}|[01][0-7]{21}")
 
 
-def claim(cells: list[str], options: ReadOptions) -> "Numerals | None":
-    if options.notation not in (None, "text", "hex", "octal"):
-        return None
-    if options.notation is None and _are_octal_words(cells):
-        return Numerals(options, 8)
-    base = base_of(cells[-10 * BODY_ROWS :], options)
-    return Numerals(options, base) if base else None
-
-
 def _are_octal_words(cells: list[str]) -> bool:
     """As od prints them: padded to the width of a word, and with too many digits to lack 8 and 9 by chance."""
     words = [cell for cell in cells if cell != "*"]
     is_padded = len(set(map(len, words))) == 1 and any(word.startswith("0") for word in words)
     return is_padded and all(map(_OCTAL_WORD.fullmatch, words)) and sum(map(len, set(words))) >= 200
-
-
-@dataclass(frozen=True)
-class Numerals:
-    options: ReadOptions
-    base: int
-
-    def holds(self, cell: str) -> bool:
-        return HEX.parse(cell) is not None if self.base == 16 else is_decimal(cell)
-
-    def read(self, fields: Fields) -> Numbers:
-        cells = fields.cells[: 2 * BODY_ROWS] if fields.columns else fields.cells[-10 * BODY_ROWS :]
-        notation = notation_of(fields.channel.name, cells, self.base, fields.delimiter, self.options)
-        spelling = f"{_BASE_NAMES[self.base]} {'numbers' if self.base == 10 else 'integers'}"
-        info: dict[str, Any] = {"decimal": "comma" if notation == COMMA else "point"}
-        if self.base != 10:
-            info = {"base": self.base, **({"notation": "hex"} if self.base == 16 else {})}
-        pockets = False
-        if self.base == 10 and _has_double_zero(fields.cells):
-            triple = " and 000 as 38" if "000" in fields.cells else ""
-            pockets = True
-            fields.notes.append(f"Both 0 and 00 occur, as in American roulette: 00 was counted as 37{triple}.")
-        if self.base == 10 and not self.options.format and fields.row < 2 and _are_codes(cells):
-            fields.notes.append("If these are codes, pass --format tokens to have each of their places tested too.")
-        batches = iter(_Reader(fields, notation, pockets))
-        spelling = "numbers with decimal commas" if notation == COMMA else spelling
-        return fields.numbers(batches, spelling, info, printed=True, row=fields.row)
 
 
 def _are_codes(cells: list[str]) -> bool:
@@ -84,23 +48,35 @@ def _has_double_zero(cells: list[str]) -> bool:
     return "00" in cells and set(cells) <= set(_POCKETS) and any(len(cell) == 1 for cell in cells)
 
 
-class _Reader:
-    def __init__(self, fields: Fields, notation: Notation, pockets: bool) -> None:
-        self._fields = fields
-        self._notation = notation
-        self._pockets = pockets
+class Numerals:
+    def __init__(self, records: Records, field: Field, base: int, options: ReadOptions) -> None:
+        self._records, self._cells = records, field.values[:4000]
+        base = 8 if not options.notation and not records.base and _are_octal_words(self._cells) else base
+        cells = self._cells[: 10 * BODY_ROWS] if not records.base else []
+        self.notation = notation_of(records.name, cells, base, records.delimiter, options)
+        self.spelling = f"{_BASE_NAMES[base]} {'numbers' if base == 10 else 'integers'}"
+        self.spelling = "numbers with decimal commas" if self.notation == COMMA else self.spelling
+        self.info: dict[str, Any] = {"decimal": "comma" if self.notation == COMMA else "point"}
+        if base != 10:
+            self.info = {"base": base, **({"notation": "hex"} if base == 16 else {})}
+        self._pockets, self.notes = base == 10 and _has_double_zero(self._cells), []
+        if self._pockets:
+            triple = " and 000 as 38" if "000" in self._cells else ""
+            self.notes.append(f"Both 0 and 00 occur, as in American roulette: 00 was counted as 37{triple}.")
+        if base == 10 and not options.format and field.row < 2 and _are_codes(self._cells):
+            self.notes.append("If these are codes, pass --format tokens to have each of their places tested too.")
 
-    def __iter__(self) -> Iterator[Batch]:
-        fields, count = self._fields, 0
-        for values, lines in _overlapped(self._parse, fields.pieces()):
-            yield Batch(values, count, lines)
+    def batches(self, pieces: Iterator[Cells]) -> Iterator[Batch]:
+        records, count = self._records, 0
+        for values, lines in _overlapped(self._parse, pieces):
+            yield Batch(values, count, lines if records.counting == "line" else None)
             count += len(values)
-        if fields.promised not in (None, count) and not fields.channel.cut:
+        if records.promised not in (None, count) and not records.channel.cut:
             follow = f"{counted(count, 'value')} follow"
-            fields.channel.notes.append(f"The header gives a count of {fields.promised:,}, but {follow}.")
+            records.channel.notes.append(f"The header gives a count of {records.promised:,}, but {follow}.")
 
-    def _parse(self, tokens: Tokens) -> _Parsed:
-        kinds, words = parse_plain(tokens, self._notation)
+    def _parse(self, tokens: Cells) -> _Parsed:
+        kinds, words = parse_plain(tokens, self.notation)
         if kinds.max(initial=0) == UNPARSED:
             for index in np.flatnonzero(kinds == UNPARSED).tolist():
                 self._parse_unusual(tokens, index, kinds, words)
@@ -111,8 +87,6 @@ class _Reader:
                 if (pocket := cleaned(decoded(tokens[index]))) in _POCKETS:
                     words[index] = _POCKETS.index(pocket)
         lines = tokens.lines
-        self._fields.check_for_holes(lines)
-
         widest = kinds.max(initial=0)
         if widest == FLOAT:
             floats = words.view(np.float64)
@@ -123,48 +97,51 @@ class _Reader:
         if words.max(initial=0) < 2**63 or not (huge := (words >= 2**63) & (kinds == UNSIGNED)).any():
             return words.view(np.int64), lines
         if widest == NEGATIVE:
-            self._fields.refuse(lines[huge][0], f"{words[huge][0]} and the negative values do not fit one 64-bit type.")
+            self._records.refuse(
+                lines[huge][0], f"{words[huge][0]} and the negative values do not fit one 64-bit type."
+            )
         return words, lines
 
-    def _parse_unusual(self, tokens: Tokens, index: int, kinds: np.ndarray, words: np.ndarray) -> None:
+    def _parse_unusual(self, tokens: Cells, index: int, kinds: np.ndarray, words: np.ndarray) -> None:
         text, line = decoded(tokens[index]), int(tokens.lines[index])
-        value = self._notation.parse(text)
+        value = self.notation.parse(text)
         if isinstance(value, float):
             kinds[index], words.view(np.float64)[index] = FLOAT, value
         elif value is not None:
             if not -(2**63) <= value < 2**64:
-                self._fields.refuse(
+                self._records.refuse(
                     line, f"{quoted(text)} is wider than 64 bits. Split such values, or print them in hex or as tokens."
                 )
             kinds[index], words[index] = NEGATIVE if value < 0 else UNSIGNED, value % 2**64
-        elif not text:
-            self._fields.meet_blank(line)
         elif cleaned(text) and not _PRINTED_AROUND.fullmatch(text):
             self._refuse(line, text)
 
     def _refuse(self, line: int, text: str) -> NoReturn:
-        fields, base = self._fields, self._notation.base
+        records, base = self._records, self.notation.base
         if len(text) > LONGEST_TOKEN:
-            fields.refuse(line, f"the token {quoted(text)} is longer than {LONGEST_TOKEN:,} bytes.")
+            records.refuse(line, f"the token {quoted(text)} is longer than {LONGEST_TOKEN:,} bytes.")
         if cleaned(text) in ("...", "…"):
-            fields.refuse(line, "'...' stands for values left out in printing. Save them all, as numpy.savetxt does.")
+            records.refuse(line, "'...' stands for values left out in printing. Save them all, as numpy.savetxt does.")
         if text == "*":
-            fields.refuse(line, "'*' stands for lines that od or hexdump left out. Run it again with -v.")
+            records.refuse(line, "'*' stands for lines that od or hexdump left out. Run it again with -v.")
         for other, flag in ((POINT, "--decimal point"), (COMMA, "--decimal comma"), (HEX, "--format hex")):
-            fits = (other.parse(cell) is not None for cell in (text, *fields.cells[: 2 * BODY_ROWS]))
+            fits = (other.parse(cell) is not None for cell in (text, *self._cells[: 2 * BODY_ROWS]))
             if base == 10 and other.parse(text) is not None and (other != HEX or all(fits)):
-                fields.refuse(
+                records.refuse(
                     line,
                     f"{quoted(text)} is not a number written like the others. Mend it or, if all are so, pass {flag}.",
                 )
-        if text.isalnum() and len(set(fields.cells)) <= 64 < len(fields.cells) and fields.cells.count(text) > 2:
-            fields.refuse(
+        if text.isalnum() and len(set(self._cells)) <= 64 < len(self._cells) and self._cells.count(text) > 2:
+            records.refuse(
                 line, f"{quoted(text)} is not a number. If it is a face like the others, pass --format words."
             )
-        fields.refuse_cell(line, text, "is not a number." if base == 10 else f"is no {_BASE_NAMES[base]} number.")
+        if MISSING.fullmatch(cleaned(text)):
+            records.refuse(line, f"{quoted(text)} marks a missing value. Fill it in or delete it.")
+        kind = "not a" if base == 10 else f"no {_BASE_NAMES[base]}"
+        records.refuse(line, f"{quoted(text)} is {kind} number.", may_be_status=True)
 
 
-def _overlapped(parse: Callable[[Tokens], _Parsed], pieces: Iterator[Tokens]) -> Iterator[_Parsed]:
+def _overlapped(parse: Callable[[Cells], _Parsed], pieces: Iterator[Cells]) -> Iterator[_Parsed]:
     """Parse each piece on a second thread while the next is read and cut. Errors come in the order of the text."""
     with ThreadPoolExecutor(1) as worker:
         pending: deque[Future[_Parsed]] = deque()

@@ -8,15 +8,14 @@ from typing import Literal
 
 import numpy as np
 
+from battery.data.majority import most
 from battery.data.numbers import Numbers
 from battery.data.options import RAW_FORMATS, ReadOptions
 from battery.errors import InputError
 from battery.sources.channels.channel import Channel
 from battery.sources.channels.converted import PIECE, ConvertedChannel
 from battery.sources.syntax.encoding import SAMPLE
-from battery.sources.syntax.lines import BODY_ROWS, LONGEST_ROW, Sample
-from battery.sources.syntax.notation import most
-from battery.sources.syntax.rewriting import OtherLines, line_blocks
+from battery.sources.syntax.lines import BODY_ROWS, LONGEST_ROW, OtherLines, Sample, line_blocks
 from battery.sources.words import Words, raw_words
 
 LONGEST_RUN = 2**40  # bytes that one `*` may stand for
@@ -60,18 +59,23 @@ class _Layout:
         return data if margin in (shown.strip(), b"|%s|" % shown, b">%s<" % shown) else b""
 
 
-def find(sample: Sample, options: ReadOptions) -> Words | Numbers | None:
+def read_dump(sample: Sample, options: ReadOptions) -> Words | Numbers | None:
     is_wanted = options.format in (None, "dump", "hex", "octal", *RAW_FORMATS) and options.column in (None, "all")
-    first = next((index for index, line in enumerate(sample.lines[:9]) if _OFFSET.match(line)), None)
+    numbers = list(sample.lines)
+    first = next((number - 1 for number in numbers[:9] if _OFFSET.match(sample.raw[number - 1])), None)
+
+    def lines_from(index: int) -> list[bytes]:
+        return [line.rstrip(b"\r\n") for line in sample.raw[index : index + BODY_ROWS]]
+
     layout = None
     if is_wanted and first is not None:
-        lines = sample.lines[first:][:BODY_ROWS]
+        lines = lines_from(first)
         layout = _layout(lines, options)
         if layout is None or layout.base == 10:  # hexadecimal groups of uneven widths may lack letters
             layout = _layout_by_margin(lines, has_offsets=True) or layout
     if is_wanted and layout is None:
-        first = next((index for index, line in enumerate(sample.lines) if line.strip()), 0)
-        layout = _layout_by_margin(sample.lines[first:][:BODY_ROWS], has_offsets=False)
+        first = min(numbers, default=1) - 1
+        layout = _layout_by_margin(lines_from(first), has_offsets=False)
     if layout is None or first is None:
         if options.format == "dump":
             raise InputError(f"{sample.name} is no dump as from xxd, hexdump or od. Leave out --format and --column.")
@@ -94,7 +98,7 @@ def find(sample: Sample, options: ReadOptions) -> Words | Numbers | None:
         return raw_words(channel, options)
     # Pairs of bytes are only what these programs print unless told otherwise.
     are_words = layout.base == 10 or options.column == "all" or (layout.size > 2 and is_swapped)
-    is_signed = layout.base == 10 and any(b"-" in line[: layout.end] for line in sample.lines[first:])
+    is_signed = layout.base == 10 and any(b"-" in line[: layout.end] for line in lines_from(first))
     word = f"{'i' if is_signed else 'u'}{8 * layout.size if are_words else 8}"
     words = raw_words(channel, replace(options, format=word, byte_order=layout.order))
     return words.numbers() if layout.base == 10 else words

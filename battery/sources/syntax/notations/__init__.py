@@ -1,1 +1,0 @@
-"""How a field spells its values. Each module has `claim`."""
