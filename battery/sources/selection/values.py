@@ -47,70 +47,72 @@ def _chosen(records: Records, options: ReadOptions) -> tuple[Records, list[int]]
 
 
 def values_of(records: Records, columns: list[int], options: ReadOptions, notes: list[str]) -> Numbers | Texts:
-    key = None
-    if options.format == "tally" and len(columns) == 2:
-        key, columns = columns[0], columns[1:]
-    fields = [records.fields[at] for at in columns]
-    rows = itertools.zip_longest(*(field.cells for field in fields), fillvalue="")
-    field = Field("", [cell for row in rows for cell in row], options) if len(fields) > 1 else fields[0]
-    field.parting = max((each.parting for each in fields), key=len)
-    if not field.values:
-        raise InputError(
-            f"{records.name} holds no values{f' in {records.which(columns)}' * (len(records.fields) > 1)}."
-        )
+    """`notes` follow the one that says what was read."""
+    key = columns.pop(0) if options.format == "tally" and len(columns) == 2 else None
+    field, channel = _joined(records, columns, options), records.channel
     if key is None and len(columns) == 1 and field.base == 10 and field.row < 2 and not field.parting:
         key = key_of(records, columns[0], options)
-    channel, pieces = records.channel, _filled(records, columns, field.parting)
-    at = len(channel.notes)
+    pieces, place = _filled(records, columns, field.parting), len(channel.notes)
     channel.notes += ["", *notes]
-    headings = tuple(each.name.rpartition(".")[2] if records.unit == "key" else each.heading for each in fields)
+    headings = tuple(_heading(records, at) for at in columns)
+    if key is not None and records.fields[key].key_of == 0 and records.unit == "column":  # as `uniq -c` gives them
+        headings = ("count",)
     shared: dict[str, Any] = {"notes": channel.notes, "info": channel.info, "close": channel.close}
-    shared |= {"headings": headings if any(headings) else (), "row": _row(records, columns)}
+    shared["headings"], row = headings * any(headings), _row(records, columns)
 
-    def described(spelling: str, more: dict[str, Any]) -> None:
-        channel.notes[at], info = records.describe(columns, spelling)
+    def describe(spelling: str, more: dict[str, Any]) -> None:
+        channel.notes[place], info = records.describe(columns, spelling)
         if info["format"] == "text" and "notation" in more:
             info["format"] = more.pop("notation")
-        channel.info |= info | more | {key: value for key, value in channel.info.items() if value != "text"}
+        channel.info |= info | more | {name: value for name, value in channel.info.items() if value != "text"}
 
-    if options.notation not in ("tokens", "words") and (stored := records.stored(columns)):
-        described("numbers", stored.info)
-        return replace(stored, **shared, keys=None if key is None else _keys(records, key, columns[0], POINT))
-
-    is_count = key is not None and (COUNTS.fullmatch(headings[0]) or not any(cell[0] == "0" for cell in field.values))
-    strings = None if is_count and len(field.values[0]) < 19 else symbols.claim(field.values, options)
+    def keys(notation: Notation) -> Keys | None:
+        return None if key is None else _keys(records, key, columns[0], notation)
 
     def as_string() -> Numbers:
         assert strings
-        described(strings.wording[1], {"notation": strings.wording[0]})
-        return Numbers(
-            records.name, numbered(strings.values(records, pieces)), bounds=strings.bounds, **shared | {"row": 0}
-        )
+        describe(strings.wording[1], {"notation": strings.wording[0]})
+        return Numbers(records.name, numbered(strings.values(records, pieces)), bounds=strings.bounds, **shared)
 
-    is_text = options.notation in ("tokens", "words")
-    if strings and not is_text and _is_one_string(records, columns, field, strings):
-        return as_string()
-    if not strings and not is_text and (base := _base(records, field, options)):
-        numerals = Numerals(records, field, base, _with_decimal(records, field, options) if is_count else options)
-        described(numerals.spelling, numerals.info)
-        channel.notes += numerals.notes
-        numbers = Numbers(records.name, numerals.batches(pieces), printed=True, **shared)
-        if key is not None:
-            numbers.keys = _keys(records, key, columns[0], numerals.notation)
-            numbers.headings = numbers.headings or ("count",) * (
-                records.fields[key].key_of == 0 and records.unit == "column"
-            )
-        return numbers
-    if len(field.values[0]) > LONGEST_TOKEN:
-        records.refuse(
-            records.lines[0],
-            f"{quoted(field.values[0])} is no string of digits, letters or base64, and too long for a token.",
-        )
-    described("text", {})
-    texts = Texts(records.name, field.values[:MOST_FIRST], _cleaned(records, pieces), **shared)
-    texts.as_string, texts.row = (as_string, 0) if strings else (None, texts.row)
+    # Counts such as 100 and 110 are no strings of bits.
+    are_counts = key is not None and len(field.values[0]) < 19 and not any(re.match(r"0\d", c) for c in field.values)
+    strings = None if are_counts else symbols.claim(field.values, options)
+    if options.notation not in ("tokens", "words"):
+        if stored := records.stored(columns):
+            describe("numbers", stored.info)
+            return replace(stored, **shared, row=row, keys=keys(POINT))
+        if strings and _is_one_string(records, columns, field, strings):
+            return as_string()
+        if not strings and (base := _base(records, field, options)):
+            numerals = Numerals(records, field, base, _with_decimal(records, field, options) if are_counts else options)
+            describe(numerals.spelling, numerals.info)
+            channel.notes += numerals.notes
+            batches = numerals.batches(pieces)
+            return Numbers(records.name, batches, printed=True, row=row, keys=keys(numerals.notation), **shared)
+    if len(first := field.values[0]) > LONGEST_TOKEN:
+        records.refuse(records.lines[0], f"{quoted(first)} is no string of digits or base64, and too long for a token.")
+    describe("text", {})
+    texts = Texts(records.name, field.values[: max(MOST_FIRST, 4 * row)], _cleaned(records, pieces), **shared)
+    texts.as_string, texts.row = (as_string, 0) if strings else (None, row)
     texts.unit, texts.advice = records.counting, SKIP_ADVICE * records.may_skip
     return texts
+
+
+def _joined(records: Records, columns: list[int], options: ReadOptions) -> Field:
+    fields = [records.fields[at] for at in columns]
+    rows = itertools.zip_longest(*(field.cells for field in fields), fillvalue="")
+    joined = Field("", [cell for row in rows for cell in row], options) if len(fields) > 1 else fields[0]
+    joined.parting = max((field.parting for field in fields), key=len)
+    if not joined.values:
+        raise InputError(
+            f"{records.name} holds no values{f' in {records.which(columns)}' * (len(records.fields) > 1)}."
+        )
+    return joined
+
+
+def _heading(records: Records, column: int) -> str:
+    field = records.fields[column]
+    return field.name.rpartition(".")[2] if records.unit == "key" else field.heading
 
 
 def _is_one_string(records: Records, columns: list[int], field: Field, strings: symbols.Symbols) -> bool:
@@ -190,4 +192,4 @@ def _keys(records: Records, key: int, column: int, notation: Notation) -> Keys:
     lines = itertools.chain(records.lines, itertools.repeat(records.lines[-1]))
     parsed = zip(names.cells, map(notation.parse, field.cells), lines, strict=False)
     first = [Pair(name.removesuffix(":"), value, line) for name, value, line in parsed if value is not None]
-    return Keys(names.name.rpartition(".")[2], first, records.complete, pairs, names.key_of is not None)
+    return Keys(_heading(records, key), first, records.complete, pairs, names.key_of is not None)

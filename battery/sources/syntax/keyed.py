@@ -36,7 +36,8 @@ class Keyed(Records):
     def __init__(
         self, sample: Sample, options: ReadOptions, seen: list[Leaf], route: Callable[[Leaf], Hashable]
     ) -> None:
-        self._sample, self._options, self._route, self._ahead = sample, options, route, None
+        self._sample, self._options, self._route = sample, options, route
+        self._ahead: Iterator[Cells] | None = None
         self._seen: dict[Hashable, list[Leaf]] = defaultdict(list)
         for leaf in seen:
             self._seen[route(leaf)].append(leaf)
@@ -125,6 +126,7 @@ class Keyed(Records):
         yield _cells(held)
 
     def read_aligned(self, columns: Sequence[int]) -> Iterator[Cells]:
+        rows: Iterator[list[Any]]  # each has its cells, and then its line
         if self.fields[columns[0]].key_of is not None:
             rows = ([(leaf.key or "").encode(), leaf.text, leaf.line] for _, leaf in self._leaves(columns[1:], False))
         elif self.complete and len({len(self.fields[column].cells) for column in columns}) == 1:  # arrays side by side
