@@ -20,7 +20,7 @@ from battery.errors import terminate
 from generators.isolation import board, clocks
 
 POLL_SECONDS = 0.05
-PATIENCE_SECONDS = 1.0  # for a call that is under way, before it is broken off
+PATIENCE_SECONDS = 1.0  # for a call that is under way, before it is broken off; at least half of it after the stop
 _BREAKING_SECONDS = 0.3  # more, before a parent ends this process for a call that cannot be broken off
 GATHERED = 2**12
 WORD_BYTES = 64  # so few bytes at a time are gathered as numbers are
@@ -45,7 +45,7 @@ class Stop:
         self.arrived = 0  # bytes or items
         self._signals = signals
         self._reason = ""
-        self._stopped_at = self._called_at = math.inf
+        self._stopped_at, self._called_at = math.inf, -math.inf
         self._opened_at = time.perf_counter()
         self._calling, self._left = False, threading.Event()
         self._has_broken_off = False
@@ -122,8 +122,8 @@ class Stop:
         with board.running(name):
             if not self.armed:
                 return function()
-            self.start()
             self._called_at = time.perf_counter()
+            self._post(self.start())
             return self._call_here(function) if not aside and self._can_wake() else self._call_aside(function)
 
     def items(self, items: Iterator[Any]) -> Iterator[Any]:
@@ -154,8 +154,8 @@ class Stop:
     def _post(self, began: float) -> None:
         """Tell the parent, if this is a worker, when to give up a call that nothing here can break off."""
         if self.armed and not self._left.is_set():
-            left = began + (self.seconds or math.inf) - time.perf_counter()
-            board.post_limit(left + PATIENCE_SECONDS + _BREAKING_SECONDS, holds_signals=signal.SIGINT in self._handlers)
+            left = self._end_of_patience(began + (self.seconds or math.inf)) - time.perf_counter()
+            board.post_limit(left + _BREAKING_SECONDS, holds_signals=signal.SIGINT in self._handlers)
 
     def _reason_to_end_worker(self) -> str:
         """Loading comes before the clock starts, and has as long again."""
@@ -163,7 +163,10 @@ class Stop:
         return "time limit" if is_loading_late else self.reason
 
     def _is_overdue(self) -> bool:
-        return bool(self.reason) and time.perf_counter() - max(self._stopped_at, self._called_at) >= PATIENCE_SECONDS
+        return bool(self.reason) and time.perf_counter() >= self._end_of_patience(self._stopped_at)
+
+    def _end_of_patience(self, stopped_at: float) -> float:
+        return max(stopped_at + PATIENCE_SECONDS / 2, self._called_at + PATIENCE_SECONDS)
 
     def _may_take_signals(self) -> bool:
         """Only while it can put them back."""

@@ -143,7 +143,8 @@ def _generator_jobs(spec: str, options: AuditOptions, seeds: Sequence[int]) -> I
         return
     # A user's generator is not called here: if it crashes, that is the result of its run.
     installed = name in metadata.entry_points(group=registry.ENTRY_POINT_GROUP).names
-    fingerprint = fingerprints.of_code(spec) or unknown_fingerprint()
+    with Stop(options.max_time):  # its package is imported
+        fingerprint = fingerprints.of_code(spec) or unknown_fingerprint()
     for seed in seeds:
         yield Job(spec, spec, Origin.CODE if installed else Origin.OBJECT, fingerprint, options, seed)
 

@@ -19,7 +19,7 @@ import numpy as np
 from battery.errors import InputError
 from battery.stopping import Stop, Stopped
 from generators.isolation import endings
-from generators.isolation.board import running
+from generators.isolation.board import own_board, running
 from generators.isolation.processes import CAN_FORK, Unsendable, is_alone
 from generators.isolation.sealing import is_sealed
 from generators.isolation.worker import Patience, Worker
@@ -29,6 +29,7 @@ _WHO = "The sampler"
 _CLOCK = 30  # times a limit on processor time, so that a busy machine does not make anything look stuck
 _DOUBT_SECONDS = 1.0  # of waiting, after which a copy may be waiting for a thread that was not copied
 _SLOWER = 4  # times the longest call so far, beyond which a call is not merely slow
+_BLAMED = "came_from_sampler"
 _ALLOWED = ContextVar("seconds for a call in this process", default=math.inf)
 
 
@@ -172,10 +173,15 @@ def attended(
     due, longest = time.monotonic() + (max_time or math.inf), 0.0
 
     def draw(rng: np.random.Generator, size: int) -> Any:
-        nonlocal longest
+        nonlocal due, longest
+        if max_time and not longest and getattr(sampler, "driven", False) and not own_board():
+            due += _try_in_copy(sampler, rng, size, due)  # it may have to compile again
         began = time.monotonic()
         try:
             return attend(partial(sampler, rng, size), due - began)
+        except InputError as error:
+            vars(error)[_BLAMED] = True
+            raise
         except Stuck:
             if not max_time:
                 raise
@@ -186,3 +192,27 @@ def attended(
             longest = max(longest, time.monotonic() - began)
 
     return draw
+
+
+def is_samplers(error: Exception) -> bool:
+    """Whether it came from an `attended` call, and not from the target."""
+    return hasattr(error, _BLAMED)
+
+
+def _try_in_copy(sampler: Callable[..., Any], rng: np.random.Generator, size: int, due: float) -> float:
+    """Compiled code that crashes or hangs from the start could not be survived here. Gives the seconds spent."""
+    began = time.monotonic()
+
+    def first_call() -> None:
+        with contextlib.suppress(Exception):  # it will raise again in earnest
+            attend(partial(sampler, rng, size))
+
+    if CAN_FORK and "jax" not in sys.modules and due < math.inf:
+        try:
+            with Worker(_WHO, lambda: first_call, forks=True) as worker:
+                worker.call(patience=Patience(waiting=_DOUBT_SECONDS / 4, due=due))
+        except (endings.Blocked, Unsendable):
+            pass  # a wait can be broken off here
+        except endings.Ended as error:
+            raise InputError(str(error)) from None
+    return time.monotonic() - began

@@ -6,8 +6,9 @@ import pickle
 import re
 import sys
 import traceback
-from typing import Any
+from typing import Any, NamedTuple
 
+_MOST_CAUSES = 8
 _ALIAS = re.compile(r"^_(generators|reports)_[0-9a-f]{8}\b")
 
 
@@ -25,27 +26,36 @@ def decoded(data: bytes) -> Any:
     return _Unpickler(io.BytesIO(data)).load()
 
 
-def packed_error(error: BaseException | None) -> list[tuple[bytes, str]]:
-    """It and its causes, each also as text, since the parent may not have its class."""
-    chain: list[tuple[bytes, str]] = []
-    while error is not None and len(chain) < 8:
-        data = b""
+class PackedError(NamedTuple):
+    """If the error itself cannot be sent, one of its nearest built-in class stands in."""
+
+    pickled: bytes
+    kind: type[BaseException]
+    message: str
+    traceback: str
+
+
+def packed_error(error: BaseException | None) -> list[PackedError]:
+    """It and its causes."""
+    chain: list[PackedError] = []
+    while error is not None and len(chain) < _MOST_CAUSES:
+        pickled, kind = b"", next(each for each in type(error).__mro__ if each.__module__ == "builtins")
         with contextlib.suppress(Exception):
-            data = pickle.dumps(error)
-        chain.append((data, "".join(traceback.format_exception(error, chain=False)).rstrip()))
+            pickled = pickle.dumps(error)
+        chain.append(PackedError(pickled, kind, str(error), "".join(traceback.format_exception(error, chain=False))))
         error = error.__cause__
     return chain
 
 
-def unpacked_error(chain: list[tuple[bytes, str]]) -> BaseException:
-    (data, text), *causes = chain
-    try:
-        error = decoded(data)
-    except Exception:
-        error = RuntimeError(text.rpartition("\n")[2])
+def unpacked_error(chain: list[PackedError], is_cause: bool = False) -> BaseException:
+    first, *causes = chain
+    error: BaseException = RuntimeError(first.message)
+    with contextlib.suppress(Exception):
+        error = first.kind(first.message)
+    with contextlib.suppress(Exception):
+        error = decoded(first.pickled)
     if causes:
-        error.__cause__ = unpacked_error(causes)
-        error.__cause__.add_note(f"In the worker:\n{causes[0][1]}")
-    elif not isinstance(error, ValueError | KeyboardInterrupt):  # ours say all that there is to say
-        error.add_note(f"In the worker:\n{text}")
+        error.__cause__ = unpacked_error(causes, is_cause=True)
+    if is_cause or not isinstance(error, ValueError | KeyboardInterrupt):  # ours say all that there is to say
+        error.add_note(f"In the worker:\n{first.traceback.rstrip()}")
     return error

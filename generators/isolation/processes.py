@@ -3,6 +3,7 @@
 import contextlib
 import ctypes
 import os
+import select
 import signal
 import subprocess
 import sys
@@ -33,7 +34,8 @@ class Process:
 
     def __init__(self, setup: serving.Setup, board: Board, forks: bool, shares_files: bool) -> None:
         data = b"" if forks else _pickled(setup)
-        self.left_threads = False  # whether it is a copy that lacks threads which this process had
+        # Whether it is a copy that lacks threads which this process had: any, and those of a library such as OpenMP.
+        self.left_threads = self.left_pool = False
         self._parent, self._status = os.getpid(), list[int | None]()
         self._child: Any = None
         self._lifeline = Lifeline()
@@ -60,7 +62,8 @@ class Process:
             serving.serve_in_copy(theirs, board, setup, shares_files)
         self._lifeline.adopt(self.pid)
         with contextlib.suppress(OSError):  # counted now, when BLAS has put its own away
-            self.left_threads = len(os.listdir("/proc/self/task")) > 1
+            threads = len(os.listdir("/proc/self/task"))
+            self.left_threads, self.left_pool = threads > 1, threads > len(sys._current_frames())
 
     def _spawn(self, handle: int, board: Board, shares_files: bool) -> None:
         arguments, environment = python_command(
@@ -80,6 +83,14 @@ class Process:
     def is_ours(self) -> bool:
         """False in a forked copy of its parent."""
         return self._parent == os.getpid()
+
+    def has_spoken(self, seconds: float) -> bool:
+        """Waits so long for a message, or the pipe's end. The pipe's own `poll` costs as much as a small call."""
+        if sys.platform != "linux":
+            return self.pipe.poll(seconds)
+        poller = select.poll()
+        poller.register(self.pipe, select.POLLIN)
+        return bool(poller.poll(1000 * seconds))
 
     def has_ended(self, wait: bool = False) -> bool:
         if self._status:

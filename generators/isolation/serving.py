@@ -5,6 +5,7 @@ import contextlib
 import faulthandler
 import gc
 import os
+import pickle
 import signal
 import sys
 import threading
@@ -115,4 +116,4 @@ def _serve(setup: Setup) -> None:
 
 def _send(kind: str, content: Any) -> None:
     with _sending:
-        _pipe.send((kind, content))
+        _pipe.send_bytes(pickle.dumps((kind, content)))

@@ -87,10 +87,13 @@ class Worker:
         self.board.wipe()
         forks = is_alone() if self._forks is None else self._forks
         try:
-            self._process = process = Process(self._setup, self.board, forks, self._shares_files)
+            process = Process(self._setup, self.board, forks, self._shares_files)
+            if self._forks is None and process.left_pool:  # it has done nothing yet
+                process.end()
+                process = Process(self._setup, self.board, False, self._shares_files)
         except OSError as error:
             raise Unsendable(f"Cannot start a process for {self.name}: {error.strerror or error}.") from error
-        self._at_exit = weakref.finalize(self, process.end)
+        self._process, self._at_exit = process, weakref.finalize(self, process.end)
         self.life, self.left_threads = self.life + 1, process.left_threads
         try:
             self._answer(process, patience, {}, check)
@@ -181,7 +184,7 @@ class Worker:
 
     def _receive(self, process: Process) -> tuple[str, Any] | None:
         with contextlib.suppress(EOFError, OSError):
-            if process.pipe.poll(TICK_SECONDS) or (process.has_ended() and process.pipe.poll()):
+            if process.has_spoken(TICK_SECONDS) or (process.has_ended() and process.has_spoken(0)):
                 return decoded(process.pipe.recv_bytes())
             if not process.has_ended():  # a child of its own may hold the pipe open
                 return None

@@ -185,6 +185,8 @@ def _record(
         contents["input"] = runs[0].input
         if runs[0].seed is None:
             seed, notes = None, [*notes, UNREPEATABLE]
+    tried = [*runs, *(run for _, run, _ in prober.trials)]
+    contents["families"] = {name: words for run in tried for name, words in run.families.items()}
     contents |= {"notes": notes, "sampler": sampler, "evidence": {"map": _map(prober, faults)}}
     return sampler_run(name, "family", f"{family}, for {ranges}", seed, prober.drawn, alpha, judgement, **contents)
 

@@ -16,7 +16,7 @@ import numpy as np
 from battery.apart import is_live
 from battery.errors import InputError
 from battery.fit.draws import SamplerRaised, WrongLength
-from battery.fit.guard import Crashed, Exited, Guard, OutOfTime, Stuck, patience_of
+from battery.fit.guard import Crashed, Exited, Guard, OutOfTime, Stuck, is_samplers, patience_of
 from battery.fit.search.box import Axis, Point, describe
 from battery.fit.search.drawing import Drawing
 from battery.fit.signatures import takes
@@ -211,7 +211,7 @@ class Prober:
 
 def _status_after(error: Exception) -> Status:
     """A sampler may turn the parameters down, as against breaking on them. And the error may be the target's."""
-    if not isinstance(error, SamplerRaised | WrongLength) or not str(error).startswith(("The sampler", "The chain")):
+    if not isinstance(error, SamplerRaised | WrongLength) or not is_samplers(error):
         return "no target"
     cause, words = error.__cause__, str(error.__cause__)
     broke = "math domain" in words or "NaN to integer" in words or words.startswith("expected a")

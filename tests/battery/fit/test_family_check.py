@@ -129,6 +129,12 @@ def test_the_legacy_von_mises_has_duplicates_where_it_says():
     assert repeated(along["sound_below"]) < 10 < repeated(10 * along["fails_from"])
 
 
+def test_a_target_with_checks_of_its_own_is_searched():
+    run = search(lambda rng, size, k: rng.integers(k, size=size), lambda k: range(k), {"k": range(2, 9)}, points=2)
+    assert run.verdict == "pass"
+    assert {result.family for result in run.results} <= set(run.families)
+
+
 def test_whole_numbers_are_recognised():
     run = search(lambda rng, size, n, p: rng.binomial(n, p, size), stats.binom, {"n": (1, 1000), "p": (0, 1)}, points=8)
     assert run.verdict == "pass"

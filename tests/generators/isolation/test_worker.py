@@ -62,6 +62,17 @@ def test_a_new_python_takes_a_closure_and_gives_back_errors_and_prints(capfd):
         calling(lambda: next(items), forks=False).call()
 
 
+def test_an_error_that_cannot_be_sent_keeps_its_built_in_class():
+    class Refusal(ValueError):
+        pass
+
+    def refuse():
+        raise Refusal("a is too small")
+
+    with calling(refuse) as worker, pytest.raises(ValueError, match="a is too small"):
+        worker.call()
+
+
 def test_its_children_end_with_it():
     with calling(lambda: subprocess.Popen(["sleep", "600"]).pid) as worker:
         grandchild = psutil.Process(worker.call())

@@ -9,6 +9,7 @@ import pytest
 
 import generators
 from generators.families.seeding import splitmix64
+from generators.isolation.worker import Worker
 from generators.native import loading
 
 FORMS = Path(__file__).with_name("forms.c")
@@ -67,6 +68,29 @@ def test_an_index_and_a_constant_are_not_filled():
 def test_a_seeding_function_may_be_inline_or_return_the_state():
     assert values(f"{FORMS}:lcg_next", 2, 1) == [2 * 69069 + 1]
     assert values(f"{FORMS}:lcg_next(init=doubled)", 2, 1) == [4 * 69069 + 3]
+
+
+def test_of_two_seeding_functions_one_that_crashes_is_passed_over(tmp_path):
+    (tmp_path / "two.c").write_text(
+        "unsigned x, *none; unsigned next(void) { return x++; }"
+        "void next_init(unsigned s) { *none = s; } void seed(unsigned s) { x = s; }"
+    )
+    assert values(f"{tmp_path}/two.c:next", 7) == [7, 8, 9]
+
+
+def test_a_forked_copy_goes_on_from_the_same_place_and_leaves_the_original_alone():
+    generator, expected = generators.create(f"{EXAMPLES}:sfc64", 3), values(f"{EXAMPLES}:sfc64", 3, 6)
+    assert generator.raw(2).tolist() == expected[:2]
+    with Worker("A copy", lambda: lambda: generator.raw(4).tolist(), forks=True) as copy:
+        assert copy.call() == generator.raw(4).tolist() == expected[2:]
+
+
+def test_a_block_in_shared_memory_is_filled_in_place():
+    generator = generators.create(f"{EXAMPLES}:xoshiro256pp", 7)
+    blocks = [generator.new_block(1000, np.dtype(np.uint64)) for _ in range(12)]  # more than there is room for
+    for block in blocks:
+        generator.fill(block[:300]), generator.fill(block[300:])
+    assert np.concatenate(blocks).tolist() == values("xoshiro256++", 7, 12_000)
 
 
 def test_state_words_leaves_the_rest_zero_and_a_long_state_needs_none():
