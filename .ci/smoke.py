@@ -6,6 +6,7 @@ published outputs and from SciPy; `smoke-x86.json` holds the results on Linux on
 
 import json
 import math
+import os
 import platform
 import subprocess
 import sys
@@ -19,6 +20,7 @@ from scipy import stats
 
 import battery
 import generators
+from battery.shells import command_line
 from reports import Record, Run
 
 REFERENCE = Path(__file__).with_name("smoke-x86.json")
@@ -32,6 +34,34 @@ TEN_THOUSANDTH = [
     ("randu", 1, 1623524161),
     ("chacha20", 13, 776981318),
 ]
+OURS = [sys.executable, "-m", "battery"]
+SMALL = ["--tests", "bit-frequency", "--max-bytes", "64KiB"]
+LONGEST_SECONDS = 1200
+# It writes some words and then stalls. While it lives, the file `alive` grows.
+STALLING = """
+import random, sys, time
+def stall():
+    for _ in range(20 * 1200):
+        with open("alive", "a") as file:
+            file.write(".")
+        time.sleep(0.05)
+if __name__ == "__main__":
+    open("alive", "a").close()
+    sys.stdout.buffer.write(random.Random(1).randbytes(int(sys.argv[1])))
+    sys.stdout.flush()
+    stall()
+"""
+USERS = """
+import itertools, os, numpy as np
+rng = np.random.default_rng(1)
+def draw(size):
+    print("from Python")
+    os.write(1, b"from the descriptor")
+    return rng.integers(2**32, size=size, dtype=np.uint32)
+def leave(size): os._exit(0)
+def crash(size): np.lib.stride_tricks.as_strided(np.zeros(1), (2,), (2**46,))[1] = 1
+def spin(size): sum(itertools.repeat(0))
+"""
 recorded: dict[str, dict[str, float | None]] = {}
 
 
@@ -41,10 +71,10 @@ def expect(found: object, wanted: object) -> None:
 
 
 def command(folder: Path, *words: str, code: int = 0, given: bytes = b"") -> str:
-    done = subprocess.run([sys.executable, "-m", "battery", *words], cwd=folder, input=given, capture_output=True)
+    done = subprocess.run([*OURS, *words], cwd=folder, input=given, capture_output=True, timeout=LONGEST_SECONDS)
     if done.returncode != code:
         raise AssertionError(f"{' '.join(words)} exited with {done.returncode}: {done.stderr.decode(errors='replace')}")
-    return done.stdout.decode()
+    return (done.stderr if code == 2 else done.stdout).decode()
 
 
 def match_x86(name: str, run: Run, field: str = "log10_p") -> None:
@@ -130,7 +160,93 @@ def report(folder: Path) -> None:
     expect(("<svg" in page, "15 planes" in page), (True, True))
 
 
+def expect_no_survivor(folder: Path) -> None:
+    time.sleep(1)
+    size = (folder / "alive").stat().st_size
+    time.sleep(1)
+    expect((folder / "alive").stat().st_size, size)
+
+
+def stalling_program(folder: Path, size: int) -> str:
+    """Its path has a space, and on Windows backslashes."""
+    (program := folder / "my tools" / "new rng.py").parent.mkdir(exist_ok=True)
+    program.write_text(STALLING)
+    return command_line([sys.executable, str(program), str(size)])
+
+
+def program(folder: Path) -> None:
+    text = stalling_program(folder, 2**17)
+    (run,) = json.loads(command(folder, "audit", "--command", text, "--format=u32", *SMALL, "--json", "-"))["runs"]
+    expect((run["values"], run["input"]["command"]), (2**14, text))
+    expect_no_survivor(folder)
+    from battery.campaign.fingerprints import of_command
+
+    before = of_command(text)  # which finds the program by its path, to tell when a saved run is out of date
+    (folder / "my tools" / "new rng.py").write_text("")
+    expect(of_command(text) != before, True)
+
+
+def stalled_program(folder: Path) -> None:
+    words = ["--command", stalling_program(folder, 4000), "--format=u32", "--timeout", "1000", "--max-time", "10s"]
+    (run,) = json.loads(command(folder, "audit", *words, *SMALL, "--json", "-"))["runs"]
+    expect((run["values"], run["stopped"]), (1000, "time limit"))
+    expect_no_survivor(folder)
+
+
+def killed_command(folder: Path) -> None:
+    (folder / "stalls.py").write_text(STALLING)
+    for source in (["stalls.py:stall"], ["--command", stalling_program(folder, 0)]):
+        (folder / "alive").unlink(missing_ok=True)
+        quiet = {"stdin": subprocess.DEVNULL, "stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        with subprocess.Popen([*OURS, "audit", *source], cwd=folder, **quiet) as process:
+            while not (folder / "alive").exists() and process.poll() is None:
+                time.sleep(0.1)
+            process.kill()
+        expect_no_survivor(folder)
+
+
+def repeated_command(folder: Path) -> None:
+    name = os.path.join("R&D (new)", "it's 100% mine.bin")
+    (folder / name).parent.mkdir()
+    (folder / name).write_bytes(np.random.PCG64(2).random_raw(2**13).tobytes())
+    (run,) = json.loads(command(folder, "audit", name, "--format=u32", *SMALL, "--json", "-"))["runs"]
+    pasted = command_line(OURS) + run["command"].removeprefix("rng-battery") + " --json -"
+    done = subprocess.run(pasted, shell=True, cwd=folder, input=b"", capture_output=True, check=True)
+    expect(json.loads(done.stdout)["runs"][0]["results"], run["results"])
+
+
+def users_python(folder: Path) -> None:
+    (folder / "my_rng.py").write_text(USERS)
+    (run,) = json.loads(command(folder, "audit", "my_rng.py:draw", *SMALL, "--json", "-"))["runs"]
+    expect(run["verdict"], "pass")
+    expect("called exit()" in command(folder, "audit", "my_rng.py:leave", code=2), True)
+    expect("time limit" in command(folder, "audit", "my_rng.py:spin", "--max-time", "5s", code=2), True)
+    command(folder, "compare", "my_rng.py:draw", "my_rng.py:crash", *SMALL, "--out", "report")
+    sound, crashed = Record.load(folder / "report").runs
+    expect((sound.verdict, crashed.verdict, "segmentation fault" in crashed.findings[0]), ("pass", "error", True))
+
+
+def blocking_sampler(folder: Path) -> None:
+    def draw(rng: np.random.Generator, size: int, a: float) -> np.ndarray:
+        if a > 5:
+            sum(range(2**62))  # with the GIL held, so that only another process can end it
+        return rng.gamma(a, size=size)
+
+    run = battery.check_family(draw, stats.gamma, {"a": [1.0, 9.0]}, points=3, n=1000)
+    expect((run.verdict, "a = 9" in run.notes[0]), ("inconclusive", True))
+
+
+def c_source(folder: Path) -> None:
+    """Without a compiler for this platform it is refused, but in words."""
+    (folder / "my_rng.c").write_text("unsigned next(unsigned *state) { return 0; }")
+    done = subprocess.run([*OURS, "audit", "my_rng.c:next", *SMALL], cwd=folder, input=b"", capture_output=True)
+    told = done.stderr.decode(errors="replace")
+    expect((done.returncode in (1, 2), "rng-battery crashed" in told), (True, False))
+    expect("with --command" in told, sys.platform != "linux")
+
+
 CHECKS = [known_outputs, sound_generator, flawed_generator, file_and_pipe, textbook_figures, samplers, entropy, report]
+CHECKS += [program, stalled_program, killed_command, repeated_command, users_python, blocking_sampler, c_source]
 
 
 def main() -> int:
