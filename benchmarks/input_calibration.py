@@ -1,6 +1,6 @@
 """Does reading blame a sound source? Audits of PCG64's values, written in ways whose range or grid must be inferred.
 
-Then the same for tokens, tallies and lotteries, which bring tests of their own.
+Then the same for tokens, tallies, lotteries and stated claims, which bring tests of their own.
 A run's smallest adjusted p-value should be below x in at most a share x of the runs.
 """
 
@@ -8,6 +8,7 @@ import argparse
 import base64
 import io
 import itertools
+import json
 import string
 import uuid
 from collections.abc import Callable, Iterable, Iterator
@@ -75,6 +76,12 @@ def lottery(*pools: tuple[int, int], is_sorted: bool = True) -> Write:
     return write
 
 
+def weighted(chances: dict[str, float]) -> Write:
+    return lambda rng, count: rng.choice(list(chances), count, p=list(chances.values()))
+
+
+LOOT = {"common": 0.7, "rare": 0.25, "epic": 0.045, "legendary": 0.005}
+CARDS = [rank + suit for suit in "SHDC" for rank in "A23456789TJQK"]
 RECORDS: dict[str, tuple[Write, dict[str, str]]] = {
     "UUIDs": (lambda rng, count: (uuid.UUID(bytes=rng.bytes(16), version=4) for _ in range(count)), {}),
     "16 bytes in base64": (lambda rng, count: (base64.b64encode(rng.bytes(16)).decode() for _ in range(count)), {}),
@@ -88,6 +95,16 @@ RECORDS: dict[str, tuple[Write, dict[str, str]]] = {
     "5 of 69 and 1 of 26": (lottery((5, 69), (1, 26)), {"column": "all"}),
     "5 of 50 and 2 of 12": (lottery((5, 50), (2, 12)), {"column": "all"}),
     "20 of 80": (lottery((20, 80)), {"column": "all"}),
+    "loot table": (weighted(LOOT), {"dist": json.dumps(LOOT)}),
+    "2d6": (lambda rng, count: rng.integers(1, 7, (count, 2)).sum(axis=1), {"dist": "2d6"}),
+    "tally of the loot table": (
+        lambda rng, count: ["item,count", *map("{},{}".format, LOOT, rng.multinomial(10 * count, list(LOOT.values())))],
+        {"dist": json.dumps(LOOT)},
+    ),
+    "poker hands": (
+        lambda rng, count: (" ".join(rng.choice(CARDS, 5, False)) for _ in range(count)),
+        {"dist": "Subsets(52, 5)"},
+    ),
 }
 
 

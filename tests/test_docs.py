@@ -10,7 +10,15 @@ ROOT = Path(__file__).parents[1]
 
 @pytest.mark.parametrize(
     "page",
-    ["README.md", "docs/commands.md", "docs/entropy.md", "docs/architecture.md", "docs/textbook.md", "docs/mixers.md"],
+    [
+        "README.md",
+        "docs/claims.md",
+        "docs/commands.md",
+        "docs/entropy.md",
+        "docs/architecture.md",
+        "docs/textbook.md",
+        "docs/mixers.md",
+    ],
 )
 def test_python_examples_run(page, tmp_path, monkeypatch):
     examples = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)

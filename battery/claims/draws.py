@@ -63,9 +63,7 @@ class Draws(Claimed):
         raise NotImplementedError
 
     def own_run(self, suite: Suite, settings: Settings) -> Run:
-        self.notes.append(
-            Note("The suite is for independent uniform values, so the claim's own tests took its place.", Topic.METHOD)
-        )
+        self.notes.append(Note("This claim has tests of its own, which took the place of the suite's.", Topic.METHOD))
         return self.run(suite.name, settings, suite.max_bytes)
 
     def run(self, suite: str, settings: Settings, most_bytes: int | None = None) -> Run:

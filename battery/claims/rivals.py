@@ -55,7 +55,7 @@ class Claimed(Stream):
             self.claim = TestedAs(f"{self.claim.text}, though {rival.text} {rival.fate(alpha)}", self.claim.stated)
         return [
             f"The verdict hangs on what the values should be: {rival.why}. Pass {rival.flag} for {rival.text}, or "
-            f"{rival.own_flag} if they are meant as they were tested."
+            f"{rival.own_flag} for the claim that was tested."
             for rival in standing
         ]
 

@@ -184,7 +184,7 @@ def rivals_of_form(form: Form, cells: list[str], options: ReadOptions) -> list[R
         count = len(cells) * len(form.varying)
         log_p = count * math.log1p(-1 / len(form.usual)) + math.log(2 * len(form.usual))
         why = f"the tokens hold none of {quoted(lacking)}"
-        return [Rival(f"all of {alphabet_name(form.usual)}", why, _flag(form.usual), _flag(form.alphabet), log_p)]
+        return [Rival(f"tokens in {alphabet_name(form.usual)}", why, _flag(form.usual), _flag(form.alphabet), log_p)]
     stuck = [run for run in runs_of(form.fixed) if run.start and set(form.text_of(run)) <= set(form.alphabet)]
     if stuck and not form.name and options.notation is None:
         why = f"every token has {quoted(form.text_of(stuck[0]))} at {span_of(stuck[0])}"

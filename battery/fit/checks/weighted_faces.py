@@ -10,7 +10,7 @@ from battery.fit.checks.equal_counts import times
 from battery.fit.checks.faces import FEWEST_DRAWS, FaceCounts, too_even
 from battery.fit.checks.support import impossible
 from battery.fit.subjects.subject import Summary
-from battery.fit.subjects.weights import too_rare_to_judge
+from battery.fit.subjects.weights import what_could_be_missed
 from battery.fit.wording import draws
 from battery.nulls.cells import fit_counts
 from battery.nulls.counted import counts_evidence
@@ -54,5 +54,5 @@ class WeightedFaces:
 
     def summary(self, level: float) -> Summary:
         evidence = {"counts": counts_evidence(self._labels, self._counts, self._total * self._chances, noun="face")}
-        notes = too_rare_to_judge(self._labels, self._chances, self._counts, level)
+        notes = what_could_be_missed(self._labels, self._chances, self._counts, level)
         return Summary(evidence=evidence, notes=notes, conclusive=self._total >= FEWEST_DRAWS)

@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from battery.counts.power import reach_of
 from battery.errors import InputError
 from battery.fit.checks.duplicates import check_repeated_rows, row_hashes
 from battery.fit.checks.equal_counts import times
@@ -234,6 +235,8 @@ class Selections(Subject):
         what = f"any one {noun}" if cells == law.count else f"each of {cells:,} bands of {noun}s"
         average = " of average chance" * isinstance(law, WeightedSelection)
         note = f"What could have gone unseen: a bias of up to {percent(bias)} in how often {what}{average} is chosen."
+        if cells == law.count > law.k and not average and (reach := reach_of(n, max(cells, 3), level, share)):
+            bias, note = reach.excess, reach.sentence(f"one {noun}", "draws")
         # With fewer, not even the same set every time would fail.
         conclusive = n * law.k >= _FEWEST_ITEMS_DRAWN and (law.k == law.count or law.likeliest() ** (n - 1) < level)
         summary = Summary({"power": {"inclusion_bias": bias}}, notes=[note], conclusive=conclusive)

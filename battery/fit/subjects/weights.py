@@ -6,7 +6,9 @@ from typing import ClassVar
 
 import numpy as np
 
+from battery.counts.power import reach_of
 from battery.data.wording import listed
+from battery.fit.checks.cells import RESOLUTIONS
 from battery.fit.checks.waits import check_waits
 from battery.fit.laws.tables import Table
 from battery.fit.subjects.scalars import Scalars
@@ -38,7 +40,9 @@ class Weighted(Scalars):
         summary, n = super().summary(level), int(self._counts.sum())
         if n:
             labels, chances = list(map(self._table.label, range(len(self._counts)))), chances_of(self._table)
-            summary.notes += too_rare_to_judge(labels, chances, self._counts, level)
+            if summary.conclusive and not self._table.numeric:  # the first note is of the CDF, which labels lack
+                del summary.notes[0]
+            summary.notes += what_could_be_missed(labels, chances, self._counts, level / (len(RESOLUTIONS) + 1))
             summary.evidence["counts"] = counts_evidence(labels, self._counts, n * chances, noun="item")
         return summary
 
@@ -48,15 +52,21 @@ def chances_of(table: Table) -> np.ndarray:
     return table.between(codes - 1, codes)
 
 
-def too_rare_to_judge(labels: Sequence[str], chances: np.ndarray, counts: np.ndarray, level: float) -> list[str]:
-    """A note on the items that could be missing altogether without a test rejecting."""
+def what_could_be_missed(labels: Sequence[str], chances: np.ndarray, counts: np.ndarray, level: float) -> list[str]:
+    """Notes on the power of the test of the worst item, which rejects at `level`, and on the items too rare for it."""
     n, log_level = int(counts.sum()), math.log(level / (2 * len(chances)))
     needs = log_level / np.log1p(-chances.clip(1e-300, 1 - 1e-16))
-    if not len(rare := np.flatnonzero(needs > n)):
-        return []
+    rare, notes = np.flatnonzero(needs > n), []
+    if len(rare) < len(chances) > 1:
+        item = int(np.where(needs > n, np.inf, chances).argmin())
+        reach = reach_of(n, max(len(chances), 3), level, float(chances[item]))
+        notes += [reach.sentence(labels[item], "draws")] if reach else []
+    if not len(rare):
+        return notes
     rarest = rare[np.argsort(chances[rare], kind="stable")].tolist()
     told = listed([f"{labels[i]} ({counts[i]:,} seen, {n * chances[i]:.2g} expected)" for i in rarest])
     return [
+        *notes,
         f"Too rare to judge in {n:,} draws: {told}. Too many would show, but even none at all would not fail: for "
-        f"{labels[rarest[0]]} that takes about {float(f'{needs[rarest[0]]:.2g}'):,.0f} draws."
+        f"{labels[rarest[0]]} that takes about {float(f'{needs[rarest[0]]:.2g}'):,.0f} draws.",
     ]
