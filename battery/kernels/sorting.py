@@ -5,6 +5,7 @@ On such keys this beats `np.sort`, whose speed also depends on which vector path
 
 import numpy as np
 
+from battery.kernels.sieve import is_shared, mark_cells, new_sieve
 from generators.compiled import kernel_after
 
 _DIGIT_BITS = 11
@@ -27,7 +28,7 @@ def count_repeats(keys: np.ndarray) -> np.ndarray:
     if keys.size:
         rows = keys.reshape(-1, keys.shape[-1])
         bits = max(6, (_CELLS_FOR_A_KEY * rows.shape[1] - 1).bit_length())
-        suspects = _move_suspects_first(rows, np.empty(2 << bits - 6, np.uint64), np.uint64(64 - bits))
+        suspects = _move_suspects_first(rows, new_sieve(bits), np.uint64(64 - bits))
         keys = np.ascontiguousarray(rows[:, :suspects]).reshape(*keys.shape[:-1], suspects)
     sort_rows(keys)
     equal = keys[..., 1:] == keys[..., :-1]
@@ -40,25 +41,15 @@ def _suspect_all(rows: np.ndarray, seen: np.ndarray, shift: np.uint64) -> int:
 
 @kernel_after(2**25, _suspect_all)
 def _move_suspects_first(rows: np.ndarray, seen: np.ndarray, shift: np.uint64) -> int:
-    """Only keys that share their top bits with another can repeat. Returns the most of them in any row.
-
-    `seen` has two words for every 64 cells: those that were hit, and those that were hit again.
-    """
-    one, most = np.uint64(1), np.uint64(0)
+    """Only keys that share their top bits with another can repeat. Returns the most of them in any row."""
+    most = np.uint64(0)
     for row in range(len(rows)):
         keys, kept = rows[row], np.uint64(0)
-        for i in range(len(seen)):
-            seen[i] = 0
+        mark_cells(keys, shift, seen)
         for i in range(len(keys)):
-            cell = keys[i] >> shift
-            word, bit = cell >> np.uint64(6) << one, one << (cell & np.uint64(63))
-            seen[word + one] |= seen[word] & bit
-            seen[word] |= bit
-        for i in range(len(keys)):
-            cell = keys[i] >> shift
-            if seen[cell >> np.uint64(6) << one | one] >> (cell & np.uint64(63)) & one:
+            if is_shared(keys[i] >> shift, seen):
                 keys[i], keys[kept] = keys[kept], keys[i]
-                kept += one
+                kept += np.uint64(1)
         most = max(most, kept)
     return int(np.int64(most))
 

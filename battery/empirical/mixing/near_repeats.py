@@ -17,6 +17,7 @@ import numpy as np
 from battery.empirical.mixing.differences import Clue, Differences
 from battery.empirical.mixing.parity_text import listed, word_name
 from battery.empirical.mixing.windows import BEFORE, LENGTH, PERIOD, Anchor, Windows
+from battery.kernels.sieve import is_shared, mark_cells, new_sieve
 from battery.kernels.sorting import sort_rows
 from battery.kernels.streaks import every_other
 from battery.nulls import tails
@@ -152,10 +153,9 @@ def _pair(rows: np.ndarray, fields: np.ndarray) -> tuple[np.ndarray, np.ndarray,
     keys = np.empty(len(rows), np.uint32)
     _make_keys(rows, fields, keys)
     # Only keys that may occur twice are worth sorting.
-    words = min(1 << int(fields[:, 2].sum()), 8 << len(rows).bit_length()) // 64 + 1
-    once, twice = np.zeros((2, 1 << words.bit_length() - 1), np.uint64)
+    seen = new_sieve(min(int(fields[:, 2].sum()), 3 + len(rows).bit_length()))
     entries = np.empty(len(rows) + 1, np.uint64)
-    entries = entries[: _keep_repeated(keys, once, twice, entries)]
+    entries = entries[: _keep_repeated(keys, seen, entries)]
     sort_rows(entries, _INDEX_BITS + int(fields[:, 2].sum()))
     indices, contexts = entries.view(np.uint32).reshape(-1, 2).T
     repeated = np.flatnonzero(contexts[1:] == contexts[:-1])
@@ -181,20 +181,16 @@ def _make_keys(rows: np.ndarray, fields: np.ndarray, keys: np.ndarray) -> None:
                 their_keys[i] = (their_keys[i] & kept) << bits | some[i, column] >> shift & mask
 
 
-def _keep_all(keys: np.ndarray, once: np.ndarray, twice: np.ndarray, entries: np.ndarray) -> int:
+def _keep_all(keys: np.ndarray, seen: np.ndarray, entries: np.ndarray) -> int:
     entries[:-1] = keys.astype(np.uint64) << _INDEX_BITS | np.arange(len(keys), dtype=np.uint64)
     return len(keys)
 
 
 @kernel_after(2**21, _keep_all)
-def _keep_repeated(keys: np.ndarray, once: np.ndarray, twice: np.ndarray, entries: np.ndarray) -> int:
-    mask = np.uint64(len(once) - 1)
-    for i in range(len(keys)):
-        word, bit = keys[i] >> np.uint64(6) & mask, np.uint64(1) << (keys[i] & np.uint64(63))
-        twice[word] |= once[word] & bit
-        once[word] |= bit
+def _keep_repeated(keys: np.ndarray, seen: np.ndarray, entries: np.ndarray) -> int:
+    mark_cells(keys, np.uint64(0), seen)
     kept = np.uint64(0)
     for i in range(len(keys)):
         entries[kept] = np.uint64(keys[i]) << np.uint64(_INDEX_BITS) | np.uint64(i)
-        kept += twice[keys[i] >> np.uint64(6) & mask] >> (keys[i] & np.uint64(63)) & np.uint64(1)
+        kept += is_shared(np.uint64(keys[i]), seen)
     return int(np.int64(kept))
