@@ -79,3 +79,12 @@ def test_a_table_beyond_floats_is_refused(table):
 
 def test_the_least_alpha_is_allowed():
     assert battery.check_sampler(UNIFORMS, stats.uniform(), alpha=5e-324).verdict == "pass"
+
+
+def test_floats_too_small_to_tell_apart_are_not_just_called_constant():
+    assert "so little of 0 to 1" in battery.audit(UNIFORMS * 1e-160, "textbook").findings[0]
+
+
+@pytest.mark.parametrize(("values", "ends"), [(UNIFORMS * 1e-322, (0, 1e-322)), (UNIFORMS.round(2), (-0.5, 1e308))])
+def test_a_range_at_either_extreme_is_told_briefly(values, ends):
+    assert f"{ends[1]}" in battery.audit(values, "textbook", range=ends).claim["text"]

@@ -84,7 +84,7 @@ def is_likely_tally(numbers: Numbers, options: ReadOptions) -> bool:
     # Headings such as `index,height` speak of draws, and `n,count` or none at all may be those of a tally.
     may_be = (is_called_counts or _AMOUNTS.fullmatch(heading)) and not are_rows and not options.range
     if may_be and are_like and len(counts) in USUAL_FACES:
-        is_die = len(counts) in _DICE and faces == [str(face + (len(faces) < 37)) for face in range(len(faces))]
+        is_die = len(counts) in _DICE and set(faces) == {str(face + (len(faces) < 37)) for face in range(len(faces))}
         if is_die and not heading and not keys.heading and _are_crowded(counts):
             return True
         raise _question(numbers.name, len(counts))
@@ -112,7 +112,7 @@ def refuse_shares(numbers: Numbers) -> None:
     reach = whole / 100 if is_headed else min(whole / 100, math.sqrt(len(values)) * 10.0**-decimals)
     if abs(values.sum() - whole) <= reach * 1.001:
         raise InputError(
-            f"The numbers in {numbers.name} add up to {whole}, as the shares of faces do, and only counts can be "
+            f"The numbers in {numbers.name} add up to a whole, as the shares of faces do, and only counts can be "
             "tested: the number of draws is needed. Write the counts, or pass --format text if the numbers are draws."
         )
 

@@ -12,6 +12,8 @@ LARGEST_POOL = 1000
 HEAD = 2**18  # values from which the pools are told
 BY_CHANCE = math.log(1e-4)
 _MOST_BONUS_BALLS = 3
+_LARGEST_POPULATION = 2**16  # from which rows are samples, though they are no lottery
+_FEWEST_RANKS = 10  # in a shoe of several decks
 
 
 @dataclass(frozen=True)
@@ -37,18 +39,23 @@ class Pool:
 
 
 def shuffled_items(rows: np.ndarray) -> np.ndarray | None:
-    """The items that nearly every row holds once each, in more rows than chance would allow."""
+    """The items that nearly every row holds, in more rows than chance would allow: once each, or as a shoe does."""
     ordered, width = np.sort(rows), rows.shape[1]
     items = np.sort(ordered, axis=0)[len(rows) // 2] if len(rows) > 1 else None
-    if items is None or (items[1:] == items[:-1]).any() or (ordered == items).all(axis=1).mean() < 0.98:
+    if items is None or (ordered == items).all(axis=1).mean() < 0.98:
         return None
+    copies = np.unique(items, return_counts=True)[1]
+    if copies.max() > 1:
+        return items if copies.min() == copies.max() and len(copies) >= _FEWEST_RANKS and len(rows) > 2 else None
     return items if len(rows) * (math.lgamma(width + 1) - width * math.log(width)) < BY_CHANCE else None
 
 
 def find_pools(rows: np.ndarray, is_stated: bool = False) -> list[Pool] | None:
     """Neighbouring places that never hold the same ball share a pool. Beside the main one may be a few bonus balls."""
-    if not rows.size or rows.shape[1] > LARGEST_POOL or rows.min() < 0 or rows.max() > LARGEST_POOL:
+    if not rows.size or rows.min() < 0 or rows.max() > _LARGEST_POPULATION:
         return None
+    if rows.shape[1] > LARGEST_POOL or rows.max() > LARGEST_POOL:
+        return None if is_stated else _population(rows)
     given = rows
     if width := _set_width(rows):
         rows = np.hstack([np.sort(rows[:, :width]), rows[:, width:]])
@@ -70,6 +77,14 @@ def find_pools(rows: np.ndarray, is_stated: bool = False) -> list[Pool] | None:
     if not is_stated and not (is_plain and all(pool.size > 1 for pool in pools) and not _never_put_back(given)):
         return None
     return [replace(pool, was_a_set=bool(width)) for pool in pools]
+
+
+def _population(rows: np.ndarray) -> list[Pool] | None:
+    """Only the lack of repeats tells, and the order within a row is not judged."""
+    width = rows.shape[1]
+    pool = Pool(0, (width,), int(rows.min()), int(rows.max()))
+    is_plain = len(rows) > 2 and -len(rows) * math.comb(width, 2) / pool.size < BY_CHANCE
+    return [pool] if is_plain and np.diff(np.sort(rows)).all() and not _never_put_back(rows) else None
 
 
 def _set_width(rows: np.ndarray) -> int:
@@ -125,6 +140,6 @@ def _pool(rows: np.ndarray, start: int) -> Pool:
 
 def _never_put_back(rows: np.ndarray) -> bool:
     """Whether no row shares a value with the next either, as in a counter or one period of a small generator."""
-    shared = (rows[1:, :, None] == rows[:-1, None, :]).any() if rows.size * rows.shape[1] < 2**24 else True
+    shared = not np.diff(np.sort(np.hstack([rows[1:], rows[:-1]]))).all()
     expected = (len(rows) - 1) * rows.shape[1] ** 2 / (np.ptp(rows) + 1)
     return not shared and bool(expected > 14 or (np.diff(rows.ravel()) > 0).all())

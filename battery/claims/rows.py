@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 
 from battery.claims.draws import Sampled
-from battery.claims.pools import Pool
+from battery.claims.pools import LARGEST_POOL, Pool
 from battery.claims.targets import described
 from battery.data.numbers import Numbers
+from battery.fit.checks.equal_counts import times
 from battery.fit.checks.successive_sets import places
 from battery.fit.subjects.permutations import Orders, Permutations
-from battery.fit.subjects.subject import Impossible, Settings, Subject, Summary
+from battery.fit.subjects.subject import Impossible, Settings, Subject, Summary, first_of
 from battery.fit.subjects.subsets import Selections, Subsets
 from battery.outcome import Outcome
 from battery.remarks import TestedAs
@@ -21,13 +22,30 @@ NOT_A_LOTTERY = "To test the numbers as independent draws, pass --format text."
 
 
 def shuffles(numbers: Numbers, items: np.ndarray) -> Sampled:
-    target, are_numbers = Permutations(items.tolist()), items.dtype.kind != "U"
-    numbers.notes.append(
-        f"Each row holds the same {len(items):,} items, once each. {NOT_A_LOTTERY * are_numbers}".strip()
-    )
+    """`items` are in order, and may each be there several times."""
+    target, are_numbers = Permutations(np.unique(items).tolist()), items.dtype.kind != "U"
+    copies = len(items) // len(target._items)
+    each = "once each" if copies == 1 else f"{times(copies)} each. Equal ones were told apart at random, which is fair"
+    numbers.notes.append(f"Each row holds the same items, {each}. {NOT_A_LOTTERY * are_numbers}".strip())
     ends = (int(items[0]), int(items[-1])) if are_numbers else (0, len(items) - 1)
     numbers.info["lottery"] = [f"{len(items)} of {ends[0]}..{ends[1]}"]
-    return Sampled(numbers, target, Orders(target), TestedAs(described(target), stated=False), ends, refuses_slips=True)
+    claim = TestedAs(described(target) + f", {times(copies)} each" * (copies > 1), stated=False)
+    return Sampled(numbers, target, Orders(target) if copies == 1 else _Shoe(items, copies), claim, ends, True)
+
+
+class _Shoe(Orders):
+    """Numbering equal items at random turns a fair shuffle of them into a fair permutation."""
+
+    def __init__(self, items: np.ndarray, copies: int) -> None:
+        names = [f"{item} (copy {place % copies + 1})" for place, item in enumerate(items.tolist())]
+        super().__init__(Permutations(len(items)), names)
+        self._shoe, self._ties = items, np.random.default_rng(0)
+
+    def impossible(self, block: np.ndarray) -> Impossible | None:
+        return first_of(block, (np.sort(block) != self._shoe).any(axis=1), "no order of the items")
+
+    def add(self, block: np.ndarray) -> None:
+        super().add(np.argsort(np.lexsort((self._ties.random(block.shape), block))))
 
 
 def hands(numbers: Numbers, items: list[str]) -> Sampled:
@@ -46,6 +64,7 @@ def hands(numbers: Numbers, items: list[str]) -> Sampled:
 
 def lottery(numbers: Numbers, pools: list[Pool], main: Pool, is_stated: bool, has_range: bool) -> Sampled:
     order = {1: "is sorted and has", main.width: "has"}.get(len(main.runs), "is partly sorted and has")
+    order = "has" if main.high > LARGEST_POOL else order
     where = f" in {places(main.start, main.width)}" if len(pools) > 1 else ""
     further = "" if has_range else "If the balls run further, pass --range. "
     numbers.notes.append(

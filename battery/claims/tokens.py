@@ -205,7 +205,7 @@ def _flag(alphabet: str) -> str:
 def _causes(form: Form, cells: list[str]) -> list[str]:
     """What the first tokens show at a glance, to be said first if they are rejected."""
     versions = Counter(uuid[2] for cell in cells if (uuid := UUID.search(cell.lower())))
-    if versions.total() == len(cells) > 12 and not form.name:
+    if versions.total() == len(cells) > 12 and len(versions) > 1:
         return [f"The UUIDs are of the versions {listed(sorted(versions))}, mixed: test each version by itself."]
     if form.name in ("UUIDs of version 1", "UUIDs of version 6"):
         return [f"{form.name} hold the time and the machine that made them. For random ones, use version 4."]

@@ -51,7 +51,9 @@ class FloatScale:
     ) -> None:
         self._numbers = numbers
         self.kept: list[np.ndarray] | None = None
-        low, high = (int(end) if end % 1 == 0 else end for end in ends or numbers.bounds or (0, 1))
+        low, high = (
+            int(end) if end % 1 == 0 and abs(end) <= 2**64 else end for end in ends or numbers.bounds or (0, 1)
+        )
         self._ends = low, high
         values = np.concatenate([self._unit(batch) for batch in head])
         self._seen = len(values)
@@ -68,6 +70,8 @@ class FloatScale:
         self.claim, self.rivals = f"independent floats, uniform on [{low}, {high})", []
         steps = grid.denominator // grid.merged
         is_rounding = str(steps / (high - low)).rstrip("0.") == "1" and steps > 2 and steps > high - low
+        if is_rounding and steps < FEWEST_STEPS:
+            self.claim += f", rounded to {steps} steps"
         if steps < FEWEST_STEPS and not is_rounding and not (options.grid or options.bits):
             self.claim = f"independent floats k/{steps} of [{low}, {high}], all equally likely"
             why = f"the floats take only {self.high - self.low + 1} values"
@@ -115,6 +119,11 @@ class FloatScale:
         least, most = (low + end * (high - low) for end in (self._least, self._most))
         if least == most:
             return [f"Each of the first {self._seen:,} floats is {least}."]
+        if (self._most - self._least) * self._grid.denominator < 1e-6:
+            return [
+                f"The floats reach only from {least} to {most}: so little of {low} to {high} that they count as one "
+                "value. If that is their interval, pass --range LO:HI."
+            ]
         reached = self._most - self._least + 2 / self._grid.denominator
         if reached > 0.9 or self._seen * math.log(reached) > -BEYOND_CHANCE:
             return []
@@ -157,7 +166,7 @@ def _choose_grid(
     precision = precision_of(written)
     low, high = ends
     print_error = precision.print_error / (high - low)
-    error = print_error + precision.arithmetic_error * max(-low, high) / (high - low)
+    error = print_error + precision.arithmetic_error * (max(-low, high) / (high - low))
     declared = options.steps() or (2 ** min(options.bits, 53) if options.bits else None)
 
     if declared and 2 * print_error * declared < 0.999:
@@ -174,7 +183,7 @@ def _choose_grid(
     if (low, high) == (0, 1) and (grid := _finest_binary_grid(values, precision)):
         return grid
     scaled = [end * 10 ** (precision.decimals or 0) for end in ends]
-    are_whole = precision.decimals and all(abs(end - round(end)) < 1e-6 for end in scaled)
+    are_whole = precision.decimals and all(abs(end) < math.inf and abs(end - round(end)) < 1e-6 for end in scaled)
     cells = round(scaled[1]) - round(scaled[0]) if are_whole else None
     if cells and cells <= (10**6 if precision.single else MOST_DECIMAL_CELLS):
         return _decimal_cells(head, cells, precision, declared, len(head) if complete else LONG_STREAM)

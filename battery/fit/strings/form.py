@@ -20,7 +20,7 @@ from battery.data.majority import most, usual_length
 from battery.data.texts import Cells
 from battery.data.wording import listed, quoted
 from battery.fit.strings.alphabets import NAMED, alphabet_name, alphabet_of
-from battery.fit.strings.standards import apply_customs, apply_standards
+from battery.fit.strings.standards import UUID, apply_customs, apply_standards
 
 BEYOND_CHANCE = math.log(1e6)
 
@@ -140,7 +140,11 @@ def form_of(cells: list[str], notation: str | None, stated: str = "") -> Form | 
     columns = [Counter(column) for column in zip(*tokens, strict=True)]
     if declared in (NAMED["base32"], NAMED["base36"]):  # these are written in either case
         declared = max(declared, declared.swapcase(), key=lambda each: sum(map("".join(tokens).count, each)))
-    alphabet, usual = (declared, "") if declared else alphabet_of(columns, tokens[0].endswith("="))
+    are_uuids = most([bool((found := UUID.fullmatch(token.strip("{}"))) and found[1]) for token in tokens[:200]])
+    if declared or are_uuids:
+        alphabet, usual = declared or HEX, ""
+    else:
+        alphabet, usual = alphabet_of(columns, tokens[0].endswith("="))
     is_telling = not declared and (notation == "tokens" or (notation is None and not tokens[0].isdigit()))
     evidence = (len(set(tokens)) - 1) * math.log(max(len(alphabet), 1))
     may_fix = is_telling and evidence > BEYOND_CHANCE + math.log(len(columns))

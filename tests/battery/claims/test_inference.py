@@ -98,6 +98,9 @@ SOUND = {
     "poker hands": (without_repeats(CARDS, 5), "draws of 5 from 52 items"),
     "long playlists": (without_repeats(range(1200), 1200, 20), "fair shuffles of 0..1199"),
     "shuffled ids": (without_repeats(rng().integers(10**6, 10**7, 9), 9, 80), "fair shuffles of 9 items"),
+    "a shoe of two decks": (without_repeats(CARDS * 2, 104, 40), "fair shuffles of 52 items, twice each"),
+    "ranks alone": (without_repeats(list(range(1, 14)) * 4, 52, 100), "fair shuffles of 1..13, 4 times each"),
+    "samples of a population": (without_repeats(range(3000), 40, 200), "a lottery of 40 from"),
     "6 of 49": (without_repeats(range(1, 50), 6), "a lottery of 6 from 1..49"),
     "Python's uuid7": (uuid7(600, 42, 600), "UUIDs of version 7"),
     "uuid7 at leisure": (uuid7(600, 42, 1), "UUIDs of version 7"),
@@ -111,6 +114,16 @@ def test_sound_data_passes_under_the_claim_that_is_shown(case):
     run = audit(items)
     assert (run.verdict, run.claim["stated"]) == ("pass", False)
     assert words in run.claim["text"]
+
+
+def test_a_shoe_that_is_only_cut_fails():
+    shoe = rng().permutation(CARDS * 2)
+    assert audit(np.roll(shoe, cut) for cut in rng().integers(0, 104, 200)).verdict == "fail"
+
+
+def test_uuids_are_hexadecimal_whatever_they_lack():
+    ids = (uuid.UUID(bytes=bytes(byte & 0x77 for byte in rng(seed).bytes(16)), version=4) for seed in range(300))
+    assert "hold only '01234567'" in audit(ids).findings[0]
 
 
 def test_the_bits_after_a_counter_are_still_judged():
