@@ -15,7 +15,6 @@ class Stream(ABC):
     """Integers from `low` to `high`, both included, read once from start to end."""
 
     suite_applies = True  # not to `Draws`, which bring their own tests
-    tallied = 0
 
     def __init__(self, name: str, low: int, high: int, seed: int | None = None) -> None:
         self.name = name
