@@ -13,7 +13,7 @@ def open_groups(
     source: Any, seed: int | None, options: ReadOptions, alpha: float
 ) -> tuple[list[Numbers | Texts], ReadOptions]:
     """The groups, each of them a source, and the options that are left to apply to it."""
-    from battery.sources.selection.groups import read_groups  # type: ignore[import-not-found, unused-ignore]
+    from battery.sources.selection.groups import read_groups
 
     groups = read_groups(source, seed, stated_reading(options)[1])
     for value, data in groups.items():
