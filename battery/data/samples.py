@@ -41,7 +41,9 @@ class Samples:
     def _read_precision(self, head: np.ndarray) -> None:
         finite = head[np.isfinite(head)]
         decimals, significant = printed_digits(finite)
-        if _were_single(finite, significant):
+        # Decimals that are coarser than single precision fit it whatever they were made from.
+        are_coarse = decimals is not None and np.abs(finite).max() < 2.0**24 * 10.0**-decimals
+        if not are_coarse and _were_single(finite, significant):
             self._dtype = np.dtype(np.float32)
             self.notes.append("The values are single-precision floats.")
         elif decimals is not None:

@@ -64,9 +64,11 @@ def what_could_be_missed(labels: Sequence[str], chances: np.ndarray, counts: np.
     if not len(rare):
         return notes
     rarest = rare[np.argsort(chances[rare], kind="stable")].tolist()
+    unit = 10 ** max(int(math.log10(needs[rarest[0]])) - 1, 0)
+    needed = math.ceil(needs[rarest[0]] / unit) * unit
     told = listed([f"{labels[i]} ({counts[i]:,} seen, {n * chances[i]:.2g} expected)" for i in rarest])
     return [
         *notes,
-        f"Too rare to judge in {n:,} draws: {told}. Too many would show, but even none at all would not fail: for "
-        f"{labels[rarest[0]]} that takes about {float(f'{needs[rarest[0]]:.2g}'):,.0f} draws.",
+        f"Too rare to judge in {n:,} draws: {told}. Too many would show, but even none at all might not fail: for "
+        f"{labels[rarest[0]]} that takes {needed:,} draws.",
     ]

@@ -44,3 +44,8 @@ def test_raw_samples_need_their_type_and_a_generator_is_no_sample():
         open_sample(VALUES.tobytes())
     with pytest.raises(InputError, match="not a sample"):
         open_sample("randu")
+
+
+def test_doubles_with_six_decimals_are_not_called_single():
+    samples = open_sample(printed((VALUES / 30 + 5).tolist(), ".6f"))
+    assert (samples.decimals, next(iter(samples)).dtype) == (6, np.float64)
