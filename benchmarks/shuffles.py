@@ -32,9 +32,13 @@ FLAWS: dict[str, tuple[weak.Shuffle, str | None]] = {
     "a*i + b": (weak.affine, None),
     "16-bit seeds": (weak.seeded(16), None),
 }
+CARDS = np.array([rank + suit for suit in "CDHS" for rank in "23456789TJQKA"])
 
 
-def check(decks: np.ndarray, alpha: float = 1e-6) -> Run:
+def check(decks: np.ndarray, alpha: float = 1e-6, as_cards: bool = False) -> Run:
+    """`as_cards` names the items, and lists them by the alphabet, as for a file."""
+    if as_cards:
+        return battery.check_sampler(CARDS[decks], Permutations(np.sort(CARDS)), alpha=alpha)
     return battery.check_sampler(decks, Permutations(decks.shape[1]), alpha=alpha)
 
 
@@ -51,7 +55,7 @@ def false_alarms(runs: int) -> None:
     for k, n in SIZES:
         verdicts: Counter[str] = Counter()
         for _ in range(runs):
-            verdicts[(run := check(fair_decks(rng, k, n), 0.05)).verdict] += 1
+            verdicts[(run := check(fair_decks(rng, k, n), 0.05, as_cards=k == len(CARDS))).verdict] += 1
             for result in run.results:
                 if result.p_value is not None:
                     p_values.setdefault(result.test, []).append(result.p_value)
@@ -67,11 +71,12 @@ def false_alarms(runs: int) -> None:
 
 def catches(runs: int) -> None:
     """On 52 cards. Each cell has the runs that were rejected, named rightly, and named wrongly."""
-    cases, rows = [(start, n) for start in ("sorted", "before", "unknown") for n in (20, 200, 2000)], []
+    cases, rows = [(start, n) for start in ("sorted", "cards", "before", "unknown") for n in (20, 200, 2000)], []
     for name, (shuffle, due) in FLAWS.items():
         rows.append([name])
         for start, n in cases:
-            found = [check(weak.deal(shuffle, 52, n, start, seed + 100)) for seed in range(runs)]
+            dealt = (weak.deal(shuffle, 52, n, start.replace("cards", "sorted"), seed + 100) for seed in range(runs))
+            found = [check(decks, as_cards=start == "cards") for decks in dealt]
             names = [each for each in map(named, found) if each]
             right = names.count(due or "")
             rows[-1].append(f"{sum(run.verdict == 'fail' for run in found)}/{right}/{len(names) - right}")

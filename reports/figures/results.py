@@ -37,6 +37,8 @@ def bias_by_bit(run: RunContents) -> Iterator[Chart]:
 def failed_counts(run: RunContents) -> Iterator[Chart]:
     """The strongest failure, preferring one whose expected counts have a shape to see."""
     failed = [result for result in _holding(run, "observed", "expected") if result.status == "fail"]
+    if run.evidence.get("counts"):  # which has the same counts, under the user's names for them
+        failed = [result for result in failed if result.family != "equidistribution"]
     for result in sorted(failed, key=lambda each: ("follows_from_values" in each.detail, _is_lopsided(each)))[:1]:
         observed, expected = floats(result.detail["observed"]), floats(result.detail["expected"])
         cell = np.arange(len(observed), dtype=np.float64)

@@ -5,7 +5,7 @@ This explains a rejection and never makes one, so its comparisons need not be ex
 
 import functools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +18,7 @@ from battery.fit.shuffles.wrong_ways import MOST_SORTED, Mistake, ways
 
 _MOST_ITEMS = 2**13
 _MOST_DECKS = 20_000
+_SAME_START = "each time from the same order"
 _LEAST_BORNE_OUT = 0.6  # of the bias, where the start is fitted and so not quite right
 _NEAR, _FAR = 3.7, 4.5  # standard errors: from the wrong shuffle, and from a fair one
 
@@ -39,20 +40,17 @@ class Culprit(NamedTuple):
     finding: str
 
 
-def find_culprit(all_series: Sequence[Series]) -> Culprit | None:
-    """`all_series` are the shuffles and their steps. None also if several mistakes fit."""
-    openings = [(series.view, series.opening[:_MOST_DECKS]) for series in all_series if series.count > 1]
-    if not openings or not 3 <= (k := openings[0][1].shape[1]) <= _MOST_ITEMS:
+def find_culprit(shuffles: Series, moves: Series, renumbered: np.ndarray | None) -> Culprit | None:
+    """`renumbered` are the first shuffles against a likelier start. None also if several mistakes fit."""
+    n, k = shuffles.opening[:_MOST_DECKS].shape
+    if n < 3 or not 3 <= k <= _MOST_ITEMS:
         return None
-    for view, decks in openings:
-        sample = Sample.of(decks)
-        fitting = {mistake for mistake, model in _models(k) if _explains(model, sample) and _fits(model.decks, decks)}
-        if fitting:
-            start = "each time from the shuffle before" if view.of_steps else f"from {view.origin}"
-            return _named(fitting, len(decks) + view.of_steps, k, start)
-    view, decks = openings[0]
-    start = "each time from the same order"
-    return _named(set(_from_any_start(decks)), len(decks), k, start) if k <= MOST_SORTED else None
+    starts = {f"from {shuffles.view.origin}": shuffles.opening, "each time from the shuffle before": moves.opening}
+    for start, opening in (starts | ({} if renumbered is None else {_SAME_START: renumbered})).items():
+        sample = Sample.of(decks := opening[:n])
+        if fitting := {each for each, model in _models(k) if _explains(model, sample) and _fits(model.decks, decks)}:
+            return _named(fitting, n, k, start)
+    return _named(set(_from_any_start(shuffles.opening[:n])), n, k, _SAME_START) if k <= MOST_SORTED else None
 
 
 def _named(fitting: set[Mistake], n: int, k: int, start: str) -> Culprit | None:

@@ -16,6 +16,7 @@ from battery.fit.shuffles.company import Company
 from battery.fit.shuffles.culprits import find_culprit
 from battery.fit.shuffles.decks import View, cycles, inverses, steps, through
 from battery.fit.shuffles.marks import FEWEST_ITEMS, Marks
+from battery.fit.shuffles.packs import from_usual_start
 from battery.fit.shuffles.series import Series
 from battery.fit.subjects.subject import BLOCK, Impossible, Subject, Summary, about, first_of
 from battery.fit.wording import draws
@@ -117,7 +118,8 @@ class Orders(Subject):
             return [support]
         found = [*self._shuffles.outcomes(), *self._company.outcomes(self._shuffles.view), *self._no_fixed_point()]
         found += [*self._steps.outcomes(), *self._further_back(), *self._serial()]
-        return [support, *self._explained(found)]
+        usual, renumbered = from_usual_start(self._shuffles.opening, self._labels) or (None, None)
+        return [support, *self._explained([*found, *filter(None, [usual])], renumbered)]
 
     def _no_fixed_point(self) -> Iterator[Outcome]:
         n, count, k = self._shuffles.count, self._deranged, self._length
@@ -146,7 +148,7 @@ class Orders(Subject):
             for outcome in about(check_serial(values, np.sort(values)), test, f"In the {end} items"):
                 yield replace(outcome, insight=Insight.SYMPTOM)
 
-    def _explained(self, outcomes: list[Outcome]) -> list[Outcome]:
+    def _explained(self, outcomes: list[Outcome], renumbered: np.ndarray | None) -> list[Outcome]:
         """The law with the most evidence goes first, and before it a wrong shuffle that fits."""
 
         def strongest(chosen: Iterator[int]) -> int | None:
@@ -164,7 +166,7 @@ class Orders(Subject):
         at = strongest(iter(range(len(outcomes))))
         if at is None or (outcomes[at].detail.get("share") == 1 and outcomes[at].detail["form"] != "cycle"):
             return outcomes
-        if culprit := find_culprit([self._shuffles, self._steps]):
+        if culprit := find_culprit(self._shuffles, self._steps, renumbered):
             finding, detail = f"{culprit.finding} {outcomes[at].finding}", outcomes[at].detail | {"fits": culprit.name}
             outcomes[at] = replace(outcomes[at], finding=finding, detail=detail, insight=Insight.CAUSE)
         return outcomes

@@ -10,7 +10,7 @@ from scipy import stats
 
 from battery import check_sampler
 from battery.fit import Permutations
-from battery.fit.shuffles import forms, marks, power, searches, wrong_ways
+from battery.fit.shuffles import forms, marks, packs, power, searches, wrong_ways
 from battery.fit.shuffles.company import as_cycles
 from battery.fit.shuffles.decks import View, cycles, inverses, steps
 from battery.fit.shuffles.places import Places
@@ -224,6 +224,28 @@ def test_findings_and_the_chart_have_the_users_names():
     assert dict(zip(*(run.evidence["counts"][key] for key in ("labels", "observed")), strict=True))["KC"] == 12
     (subject := Orders(Permutations(52), labels=CARDS)).add(np.vstack([decks, np.zeros((1, 52), int)]))
     assert "such as ['AS', 'AS'," in subject.outcomes()[0].finding
+
+
+@pytest.mark.parametrize(
+    "pack",
+    [
+        [rank + suit for suit in "cdhs" for rank in [*map(str, range(2, 11)), *"JQKA"]],
+        [suit + rank for rank in "A23456789TJQK" for suit in "♥♣♦♠"],
+        [f"{rank} of {suit}" for suit in ("Hearts", "Spades") for rank in ("Seven", "8", "King", "Ace")] + ["Joker"],
+        [f"track {number}.mp3" for number in range(1, 30)],
+    ],
+)
+def test_a_new_pack_is_among_the_usual_starts(pack):
+    labels = sorted(pack)
+    assert pack in [[labels[item] for item in np.argsort(start)] for start in packs.usual_starts(labels)]
+
+
+def test_cards_that_are_listed_in_another_order_show_a_wrong_shuffle_as_soon():
+    target = Permutations(sorted(CARDS))
+    run = check_sampler(CARDS[weak.deal(weak.random_comparison, 52, 40)], target)
+    assert named(run) == "random-comparison"
+    assert "the order 'AS', '2S', '3S', ..., 'KC'" in run.findings[0]
+    assert check_sampler(CARDS[fair(52, 40)], target).verdict == "pass"
 
 
 def test_blocks_make_no_difference():
