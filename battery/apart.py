@@ -1,7 +1,7 @@
 """Moves a library call that would run a user's Python into a worker, where an exit, a crash or a hang is an error.
 
 Code that is named by its file always goes there. A live object stays in the caller's process, where its state is;
-only under a time limit does a function that has no such state go too.
+a function that has no such state goes too, if there is a time limit to keep or it could end the process.
 """
 
 import functools
@@ -61,13 +61,13 @@ def names_python(source: Any) -> bool:
     return registry.is_installed(source) or (".py:" in source and not os.path.lexists(source))
 
 
-def is_free_function(code: Any) -> bool:
+def is_free_function(code: Any, and_risky: bool = False) -> bool:
     """Whether it is a function or class that keeps no state in the caller's process."""
     if not callable(code) or registry.name_of(code):  # a new Python would not know its range
         return False
     from generators.isolation.sealing import is_sealed
 
-    return is_sealed(code)
+    return is_sealed(code, and_risky)
 
 
 def _may_leave(code: Any, others: list[Any], given: Mapping[str, Any]) -> bool:
@@ -76,7 +76,7 @@ def _may_leave(code: Any, others: list[Any], given: Mapping[str, Any]) -> bool:
         return all(isinstance(each, str | os.PathLike) or hasattr(each, "__array__") for each in several)
     if names_python(code):
         return True
-    return bool(given.get("max_time")) and is_free_function(code) and not any(map(is_live, others))
+    return is_free_function(code, and_risky=not given.get("max_time")) and not any(map(is_live, others))
 
 
 def is_live(argument: Any) -> bool:

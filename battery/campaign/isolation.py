@@ -25,7 +25,7 @@ class Unloadable(InputError):
 
 def perform_safely(order: Order, halt: Halt) -> RunDocument:
     job = order.job
-    leaves = job.origin is Origin.CODE or (job.options.max_time and is_free_function(job.source))
+    leaves = job.origin is Origin.CODE or is_free_function(job.source, and_risky=not job.options.max_time)
     if job.fault or not leaves:
         return perform(order, halt)
     halt.check()

@@ -21,7 +21,7 @@ _SHOW_CURSOR = "\x1b[?25h\r\x1b[2K"
 def supervise(run: Callable[[int | None], int]) -> int:
     """`run` takes the descriptor of standard output, and gives the exit code."""
     try:
-        # A new Python, which ends as any does: the user's files are flushed.
+        # A new Python, which ends as any does. Nothing heavy has been loaded, so a fork would save little.
         with Worker("The code under test", functools.partial(_settle, run), forks=False) as worker:
             worker.start()
             _share_suspension(worker)

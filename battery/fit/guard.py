@@ -45,6 +45,10 @@ class OutOfTime(Stuck):
     """The check's own time ended first."""
 
 
+class CutShort(Stuck):
+    """The check's time ended, through no fault of the function."""
+
+
 class Exited(InputError):
     """It ended the process on purpose, which says nothing about its draws."""
 
@@ -113,7 +117,7 @@ class Guard:
             _ALLOWED.reset(token)
 
     def _call_there(self, worker: Worker, patience: Patience, arguments: tuple[Any, ...]) -> Any:
-        worker.start(patience)
+        worker.start(patience, self._check_time if worker.life else None)
         limit = replace(patience, due=self._due)
         if self._is_trusted or not worker.left_threads:
             return worker.call(*arguments, patience=limit)
@@ -126,6 +130,11 @@ class Guard:
         self._worker = None
         return result
 
+    def _check_time(self) -> None:
+        """A new Python takes a while to start."""
+        if time.monotonic() > self._due:
+            raise CutShort
+
     def _allowed(self, seconds: float) -> float:
         return min(seconds, self._due - time.monotonic())
 
@@ -137,7 +146,7 @@ class Guard:
                 yield
                 return
             except Stuck as stuck:
-                if isinstance(stuck, Crashed) or time.monotonic() < self._due:
+                if isinstance(stuck, Crashed | CutShort) or time.monotonic() < self._due:
                     raise
                 self._is_out_of_time = True
         raise OutOfTime("had not returned at the time limit")

@@ -9,6 +9,7 @@ import builtins
 import dis
 import functools
 import numbers
+import os
 import sys
 from collections.abc import Iterator
 from types import BuiltinFunctionType, CodeType, FunctionType, ModuleType
@@ -17,6 +18,8 @@ from typing import Any
 # Their functions keep their state in objects, as random.random does, where it can be seen. PyTorch's, say, do not.
 _KNOWN = frozenset({*sys.stdlib_module_names, "numpy", "scipy"}) - {"__main__", "importlib", "logging", "warnings"}
 _REACH_ANYTHING = frozenset({"__import__", "breakpoint", "eval", "exec", "globals", "input", "vars"})
+_RISKY_MODULES = ("ctypes", "_ctypes", "faulthandler", "mmap", "signal", "_signal")
+_RISKY_CALLS = ("_exit", "abort", "exec", "kill")
 _CONSTANTS = (type(None), numbers.Number, str, bytes, range)
 _STORES = ("STORE_GLOBAL", "DELETE_GLOBAL")
 _ATTRIBUTES = ("LOAD_ATTR", "LOAD_METHOD")
@@ -24,14 +27,20 @@ _IMPLICIT_STATE = frozenset({"rvs", "sample", "ranf", "seed"})  # these may use 
 _MOST_VISITED = 2000
 
 
-def is_sealed(code: Any) -> bool:
+def is_sealed(code: Any, and_risky: bool = False) -> bool:
+    """With `and_risky`, only if it also reaches a means to end its process, which mere arithmetic does not."""
     if sys.gettrace() is not None and "coverage" not in sys.modules:  # a debugger cannot follow it elsewhere
         return False
-    return _Walk().sealed(code, frozenset())
+    walk = _Walk()
+    try:
+        return walk.sealed(code, frozenset()) and (walk.is_risky or not and_risky)
+    except Exception:  # an object that objects to being looked at
+        return False
 
 
 class _Walk:
     def __init__(self) -> None:
+        self.is_risky = False
         self._seen: dict[tuple[int, frozenset[str]], Any] = {}
 
     def sealed(self, thing: Any, names: frozenset[str]) -> bool:
@@ -41,6 +50,7 @@ class _Walk:
         self._seen[id(thing), names] = thing
         if len(self._seen) > _MOST_VISITED:
             return False
+        self.is_risky |= _is_risky(thing)
         if isinstance(thing, ModuleType):  # as a whole, so any of those names may be looked up in it
             reached = [vars(thing)[name] for name in names if name in vars(thing)]
             return _is_known(thing.__name__) and all(self.sealed(each, names) for each in reached)
@@ -81,6 +91,7 @@ class _Walk:
             if action == "IMPORT_NAME":
                 if not _is_known(name):
                     return False
+                self.is_risky |= name in _RISKY_MODULES
                 reached.append(sys.modules.get(name))
             elif action in ("LOAD_GLOBAL", "LOAD_NAME"):
                 if name in _REACH_ANYTHING:
@@ -117,6 +128,11 @@ def _nested(code: CodeType) -> Iterator[CodeType]:
 
 def _is_known(module: str | None) -> bool:
     return (module or "").partition(".")[0] in _KNOWN
+
+
+def _is_risky(thing: Any) -> bool:
+    module = getattr(thing, "__module__", None)
+    return module in _RISKY_MODULES or (module in ("os", os.name) and thing.__name__.startswith(_RISKY_CALLS))
 
 
 def _is_value_of_library(thing: Any, names: frozenset[str]) -> bool:

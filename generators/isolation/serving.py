@@ -100,8 +100,8 @@ def _serve(setup: Setup) -> None:
     try:
         handler = setup()
     except BaseException as error:
-        return _send("error", packed_error(error))
-    _send("result", (None, 0.0))
+        return _send("result", (repr(error), 0.0))
+    _send("result", ("", 0.0))
     while True:
         try:
             request = _pipe.recv_bytes()

@@ -95,13 +95,9 @@ class Worker:
             raise Unsendable(f"Cannot start a process for {self.name}: {error.strerror or error}.") from error
         self._process, self._at_exit = process, weakref.finalize(self, process.end)
         self.life, self.left_threads = self.life + 1, process.left_threads
-        try:
-            self._answer(process, patience, {}, check)
-        except Ended:
-            raise
-        except Exception as error:
+        if refusal := self._answer(process, patience, {}, check):
             self.end()
-            raise Unsendable(f"A new process cannot take on {self.name}: {error!r}.") from error
+            raise Unsendable(f"A new process cannot take on {self.name}: {refusal}.")
 
     def call(
         self,
@@ -230,8 +226,8 @@ class _Watch:
         if call != self.call:
             self.clock = self.processor = self.waiting = 0.0
         else:
-            gained = passed / 2 if used is None or self._used is None else used - self._used
-            waits = gained < passed / 5 and not self._process.wants_processor()
+            gained = 0.0 if used is None or self._used is None else used - self._used
+            waits = used is not None and gained < passed / 5 and not self._process.wants_processor()
             self.clock, self.processor = self.clock + passed, self.processor + gained
             self.waiting = self.waiting + passed if waits else 0.0
         self.call, self._used, self._ticked = call, used, now

@@ -188,6 +188,15 @@ def test_a_function_without_state_is_ended_at_the_limit():
             call()
 
 
+def test_a_function_without_state_that_may_exit_or_crash_needs_no_limit():
+    with pytest.raises(InputError, match="called exit"):
+        battery.audit(lambda: os._exit(0))
+    with pytest.raises(InputError, match="segmentation fault"):
+        battery.check_sampler(lambda rng, size: ctypes.string_at(8), stats.norm())
+    with pytest.raises(InputError, match="aborted"):
+        battery.check_mixer(lambda words: os.abort())
+
+
 def test_a_live_sampler_that_hangs_in_c_from_the_start_is_ended():
     with pytest.raises(InputError, match="had not returned at the time limit"):
         battery.check_sampler(lambda rng, size: spin(CALLERS), stats.norm(), max_time=0.1)

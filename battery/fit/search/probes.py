@@ -16,7 +16,7 @@ import numpy as np
 from battery.apart import is_live
 from battery.errors import InputError
 from battery.fit.draws import SamplerRaised, WrongLength
-from battery.fit.guard import Crashed, Exited, Guard, OutOfTime, Stuck, is_samplers, patience_of
+from battery.fit.guard import Crashed, CutShort, Exited, Guard, OutOfTime, Stuck, is_samplers, patience_of
 from battery.fit.search.box import Axis, Point, describe
 from battery.fit.search.drawing import Drawing
 from battery.fit.signatures import takes
@@ -83,10 +83,6 @@ class Probe:
         return depth
 
 
-class _CutShort(Exception):
-    """The search's time ended during a look that was no slower than it should be."""
-
-
 class Prober:
     """`settings.n` is the number of draws in a first look, or 0; `settings.max_time` is for the whole search."""
 
@@ -149,7 +145,7 @@ class Prober:
                 target, trial = self._target(point), True
         except Exited:
             raise
-        except _CutShort:
+        except CutShort:
             probe.words = probe.words if probe.run else "the time ran out"
         except Crashed as crash:
             probe.run, probe.words = None, f"The sampler {crash}."
@@ -199,7 +195,7 @@ class Prober:
                 return self._drawing("check", parameters, settings, alpha, target)
         except OutOfTime:
             if time.monotonic() - began < _SLACK * expected:
-                raise _CutShort from None
+                raise CutShort from None
             raise
 
     def places(self, point: Point) -> list[float]:

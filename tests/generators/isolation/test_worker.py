@@ -169,3 +169,4 @@ LIVE = [
 @pytest.mark.parametrize("code", SEALED + LIVE)
 def test_only_code_without_state_of_the_callers_is_sealed(code):
     assert is_sealed(code) is (code in SEALED)
+    assert not is_sealed(code, and_risky=True)
