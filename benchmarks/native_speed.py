@@ -39,7 +39,10 @@ def main() -> None:
         subprocess.run([*compiler, "-fvisibility=hidden", HERE / "native_speed.c", "-o", plain], check=True)
         subprocess.run([*compiler, EXAMPLES, "-o", library], check=True)
         rows = (row(name, ctypes.CDLL(plain), library) for name in ("splitmix64", "sfc64", "xoshiro256pp"))
-        print_table(["Generator", "Plain C loop", "Time from source", "Time from a library", "Into any array"], rows)
+        print_table(
+            ["Generator", "Plain C loop", "Time from source", "Time from a library", "From source, into any array"],
+            rows,
+        )
 
 
 if __name__ == "__main__":
