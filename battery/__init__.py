@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from battery.fit.search.family_check import check_family as check_family
     from battery.fit.tokens.speculative import check_speculative as check_speculative
     from battery.fit.tokens.token_check import check_token_sampler as check_token_sampler
+    from battery.identifying.identification import identify as identify
     from battery.mixers.assessment import check_mixer as check_mixer
     from battery.streams.independence import check_streams as check_streams
     from battery.theory.period import lcg_period as lcg_period
@@ -39,6 +40,7 @@ _HOMES = {
     "check_streams": "battery.streams.independence",
     "check_token_sampler": "battery.fit.tokens.token_check",
     "compare": "battery.campaign.comparing",
+    "identify": "battery.identifying.identification",
     "lcg_period": "battery.theory.period",
     "spectral_test": "battery.theory.spectral",
 }

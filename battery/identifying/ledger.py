@@ -1,0 +1,44 @@
+"""How each search ended, so that a run claims no more than was done."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from enum import IntEnum
+
+
+class Ending(IntEnum):
+    """A form stands as its worst ending, over all the readings."""
+
+    RULED_OUT = 0  # no state gives the values
+    NO_METHOD = 1  # its state cannot be recovered from such draws
+    UNSETTLED = 2  # none was found, but one could have been missed
+    TOO_FEW = 3
+    CUT_SHORT = 4
+
+
+@dataclass
+class Entry:
+    """Of one generator."""
+
+    forms: dict[str, Ending] = field(default_factory=dict)
+    needs: dict[str, int] = field(default_factory=dict)  # values, for the forms that have too few
+    searched: dict[str, bool] = field(default_factory=dict)  # for each set of seeds, whether its search was finished
+
+    def ended(self, form: str, ending: Ending, needs: int = 0) -> None:
+        self.forms[form] = max(ending, self.forms.get(form, ending))
+        if needs:
+            self.needs[form] = min(needs, self.needs.get(form, needs))
+
+    def covered(self, seeds: str, is_finished: bool) -> None:
+        self.searched[seeds] = is_finished and self.searched.get(seeds, True)
+
+    def forms_with(self, ending: Ending) -> list[str]:
+        return [form for form, own in self.forms.items() if own is ending]
+
+    @property
+    def is_ruled_out(self) -> bool:
+        return set(self.forms.values()) == {Ending.RULED_OUT}
+
+
+class Ledger(defaultdict[str, Entry]):
+    def __init__(self) -> None:
+        super().__init__(Entry)
