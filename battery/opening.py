@@ -121,10 +121,12 @@ def _claimed(located: Data, target: Any, reading: ReadOptions, look_ahead: int |
         from battery.claims.stated import for_the_suite, stated
 
         return for_the_suite(data, target, reading, look_ahead or HEAD) or stated(data, target, reading)
-    if (reading.bits or 0) > 8:
+    if reading.bits and reading.format != "tokens":
         numbers = data.as_string() if isinstance(data, Texts) and data.as_string else data
         data = (
-            joined_bytes(numbers, reading) if isinstance(numbers, Numbers) and numbers.bounds == (0, 255) else numbers
+            joined_bytes(numbers, reading)
+            if isinstance(numbers, Numbers) and numbers.bounds == (0, 255) and reading.bits > 8
+            else numbers
         )
     return inferred(data, reading, look_ahead or HEAD)
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from battery.claims.rivals import Rival
 from battery.data.headings import COUNTS, FACES, ROWS, is_coin, names_draws
+from battery.data.majority import most
 from battery.data.numbers import Keys, Numbers, Pair, joined
 from battery.data.options import ReadOptions
 from battery.errors import InputError
@@ -79,6 +80,10 @@ def is_likely_tally(numbers: Numbers, options: ReadOptions) -> bool:
         keys = Keys("", [Pair(str(row), value, row) for row, value in enumerate(values)], True, lambda: iter(()))
     if not keys or not (found := keyed_counts(keys)) or options.format or options.bits or names_draws(heading):
         return False
+    low, high = options.interval() or (0, -1)
+    are_faces = all(face.isdecimal() and low <= int(face[:30]) <= high for face in found[0])
+    if are_faces and most([not low <= count <= high for count in found[1]], 0.6):
+        return True
     (faces, counts), is_called_counts, are_rows = found, COUNTS.fullmatch(heading), ROWS.fullmatch(keys.heading)
     are_like = keys.complete and 1 < len(counts) <= MOST_DOUBTED and (are_like_counts(counts) or _are_crowded(counts))
     # Headings such as `index,height` speak of draws, and `n,count` or none at all may be those of a tally.
@@ -125,7 +130,8 @@ def rivals_as_counts(numbers: Numbers) -> list[Rival]:
     values, heading = head.tolist(), _heading(numbers)
     if numbers.printed and (listing := with_faces(values)) and are_like_counts(listing[1]):
         raise _question(numbers.name, len(listing[1]))
-    if not (are_like_counts(values) or _are_crowded(values)):
+    is_stuck = len(set(values)) == 1 and len(values) not in USUAL_FACES
+    if is_stuck or not (are_like_counts(values) or _are_crowded(values)):
         return []
     if _MAY_BE_COUNTS not in numbers.notes:
         numbers.notes.append(_MAY_BE_COUNTS)

@@ -47,6 +47,7 @@ class Draws(Claimed):
 
     suite_applies = False
     tests: Tests
+    if_it_fails: tuple[str, ...] = ()  # advice, where no cause is found
 
     def __init__(self, numbers: Numbers, claim: TestedAs, ends: tuple[int, int] | None) -> None:
         super().__init__(numbers, *(ends or (0, 2**64 - 1)), claim)
@@ -76,19 +77,18 @@ class Draws(Claimed):
         judgement = judge(outcomes, settings.alpha)
         tested = sum(outcome.log_p is not None for outcome in outcomes)
         summary = self.tests.summary(settings.alpha * min(judgement.shares.values())) if tested else None
-        notes = notes_on(Topic.READING, self.notes)
         if judgement.verdict in ("pass", "inconclusive"):
             is_enough = summary is not None and summary.conclusive
-            said = f"None of {tested} tests rejects {counted(draws, 'draw')}."
-            notes += notes_on(Topic.REACH, [said if is_enough else f"Too few to judge: {counted(draws, 'draw')}."])
-            doubts = notes_on(Topic.ADVICE, self.doubts(settings.alpha) if is_enough else [])
+            doubts = self.doubts(settings.alpha) if is_enough else []
             judgement = replace(judgement, verdict="pass" if is_enough and not doubts else "inconclusive")
-            notes += (
-                notes_on(Topic.REACH, [*summary.notes, *self._reach(judgement, settings.alpha)] if summary else [])
-                + doubts
-            )
+            said = f"None of {tested} tests rejects" if is_enough else "Too few to judge:"
+            reach = [*summary.notes, *self._reach(judgement, settings.alpha)] if summary else []
+            remarks = notes_on(Topic.REACH, [f"{said} {counted(draws, 'draw')}.", *reach])
+            remarks += notes_on(Topic.ADVICE, doubts)
         else:
-            judgement = replace(judgement, findings=[*self._causes(settings.alpha), *judgement.findings])
+            causes = self._causes(settings.alpha)
+            judgement = replace(judgement, findings=[*causes, *judgement.findings])
+            remarks = notes_on(Topic.ADVICE, [] if causes else self.if_it_fails)
         families = FAMILIES | self.tests.families
         return build_run(
             self.name,
@@ -100,7 +100,7 @@ class Draws(Claimed):
             bits=bit_width(self.size) if self._ends else None,
             seconds=time.perf_counter() - began,
             claim=self.claim,
-            notes=notes,
+            notes=notes_on(Topic.READING, self.notes) + remarks,
             bytes=self._position.bytes,
             range=list(self._ends) if self._ends else None,
             stopped=self._stopped,
@@ -122,7 +122,10 @@ class Draws(Claimed):
 
 
 class Sampled(Draws):
-    """Draws that are there one by one, for the subject of `target`."""
+    """Draws that are there one by one, for the subject of `target`.
+
+    With a `slip_flag`, one that the claim cannot give is an error, which offers that flag. Else it fails the claim.
+    """
 
     def __init__(
         self,
@@ -131,14 +134,14 @@ class Sampled(Draws):
         subject: "Subject",
         claim: TestedAs,
         ends: tuple[int, int] | None = None,
-        refuses_slips: bool = False,
+        slip_flag: str = "",
     ) -> None:
         super().__init__(numbers, claim, ends)
         self.target, self.samples = target, Samples(numbers, subject.shape or ())
         self.tests = self._subject = subject
         self._numbers = numbers
         self._one_by_one: ScaledStream | None = None
-        self._head_digest, self._refuses_slips = "", refuses_slips
+        self._head_digest, self._slip_flag = "", slip_flag
 
     def fill(self, out: np.ndarray) -> int:
         """The numbers one by one, for a use that has no claim."""
@@ -178,8 +181,7 @@ class Sampled(Draws):
         self._stopped = self.stop.reason if self.stop.cut else self._stopped
 
     def _checked(self, draws: np.ndarray, lines: np.ndarray | None) -> np.ndarray:
-        """One that a stated claim cannot give fails it. If the claim came from the first rows, it is a slip."""
-        if self._refuses_slips and self._subject.impossible(draws):
+        if self._slip_flag and self._subject.impossible(draws):
             row = next(row for row in range(len(draws)) if self._subject.impossible(draws[row : row + 1]))
             slip = self._subject.impossible(draws[row : row + 1])
             assert slip is not None
@@ -188,7 +190,7 @@ class Sampled(Draws):
             )
             raise InputError(
                 f"{self.name}, {place}: {slip.draw} is {slip.fault}, and cannot come from {self.claim.text}. "
-                "Mend it, or state the claim with --dist or --range."
+                f"Mend it, or pass {self._slip_flag}."
             )
         return draws
 

@@ -30,7 +30,9 @@ def shuffles(numbers: Numbers, items: np.ndarray) -> Sampled:
     ends = (int(items[0]), int(items[-1])) if are_numbers else (0, len(items) - 1)
     numbers.info["lottery"] = [f"{len(items)} of {ends[0]}..{ends[1]}"]
     claim = TestedAs(described(target) + f", {times(copies)} each" * (copies > 1), stated=False)
-    return Sampled(numbers, target, Orders(target) if copies == 1 else _Shoe(items, copies), claim, ends, True)
+    is_stateable = copies == 1 and (not are_numbers or (ends[0] < 2 and ends[1] - ends[0] < len(items)))
+    slip_flag = _as_a_flaw(f"Permutations({len(items)})") if is_stateable else "--dist to say what the rows should be"
+    return Sampled(numbers, target, Orders(target) if copies == 1 else _Shoe(items, copies), claim, ends, slip_flag)
 
 
 class _Shoe(Orders):
@@ -58,7 +60,7 @@ def hands(numbers: Numbers, items: list[str]) -> Sampled:
         Selections(target),
         TestedAs(described(target), stated=False),
         (0, len(items) - 1),
-        refuses_slips=True,
+        slip_flag=_as_a_flaw(f"Subsets({len(items)}, {numbers.row})"),
     )
 
 
@@ -77,8 +79,20 @@ def lottery(numbers: Numbers, pools: list[Pool], main: Pool, is_stated: bool, ha
     numbers.info["range_from"] = "declared" if has_range else "values"
     text = " and ".join([f"a lottery of {main.width} from {main.low}..{main.high}", *map(_bonus, bonuses)])
     ends = min(pool.low for pool in pools), max(pool.high for pool in pools)
+    slip_flag = _as_a_flaw(f"Subsets(range({main.low}, {main.high + 1}), {main.width})")
+    slip_flag = "--format text to test the numbers as independent draws" if bonuses else slip_flag
     subject = _Game([main, *bonuses])
-    return Sampled(numbers, None, subject, TestedAs(text, is_stated and has_range), ends, refuses_slips=True)
+    return Sampled(numbers, None, subject, TestedAs(text, is_stated and has_range), ends, slip_flag=slip_flag)
+
+
+def _as_a_flaw(dist: str) -> str:
+    return f"--dist '{dist}' to have it count as a flaw"
+
+
+def _of_bonus(outcome: Outcome, start: int) -> Outcome:
+    """A finding that speaks of whole draws is about these balls alone."""
+    lead = "" if outcome.family in ("inclusion", "absence", "succession", "places") else "In the bonus balls alone: "
+    return replace(outcome, test=f"bonus-{start + 1}:{outcome.test}", finding=lead + outcome.finding)
 
 
 def _bonus(pool: Pool) -> str:
@@ -121,7 +135,7 @@ class _Game(Subject):
 
     def outcomes(self) -> list[Outcome]:
         return [
-            replace(outcome, test=f"bonus-{part.start + 1}:{outcome.test}") if number else outcome
+            _of_bonus(outcome, part.start) if number else outcome
             for number, (part, subject) in enumerate(self._parts)
             for outcome in subject.outcomes()
         ]

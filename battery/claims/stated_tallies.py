@@ -35,11 +35,11 @@ def law_of(target: Any) -> Law | None:
 
 
 def are_faces_of(target: Any, faces: list[str], counts: list[int]) -> bool:
-    """Whether the claim could give the keys, and not the numbers beside them."""
+    """Whether the claim could give the keys, and not most of the numbers beside them."""
     if isinstance(target, Permutations | Subsets | Tokens):
         return not all(map(str.isdecimal, faces)) or len(set(map(len, faces))) == 1
     law = law_of(target)
-    return law is not None and not _coded(law, faces)[1].any() and bool(_coded(law, list(map(str, counts)))[1].any())
+    return law is not None and not _coded(law, faces)[1].any() and _coded(law, list(map(str, counts)))[1].mean() >= 0.6
 
 
 def stated_tally(numbers: Numbers, target: Any) -> Tally:

@@ -71,6 +71,7 @@ class EvenFaces(FaceCounts):
 
 class EvenTally(Tally):
     tests: EvenFaces
+    if_it_fails = ("If the faces should not be equally likely, state their chances with --dist.",)
 
     def _causes(self, alpha: float) -> list[Finding]:
         tests = self.tests

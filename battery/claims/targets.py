@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from battery.claims.cards import PACK, card_name, missing_cards
 from battery.data.wording import listed
 from battery.fit.laws.selection import EvenSelection
 from battery.fit.laws.tables import Table
@@ -34,6 +35,7 @@ def fitted(target: Permutations | Subsets, values: np.ndarray) -> Permutations |
     if values.dtype.kind == "U":
         names, counts = np.unique(values, return_counts=True)
         items = names[np.argsort(-counts, kind="stable")][:count].tolist()
+        items += map(card_name, missing_cards(items) if count == PACK else [])
         items += [f"(unseen {number})" for number in range(1, count - len(items) + 1)]
     elif np.count_nonzero(values == 0) > np.count_nonzero(values == count):
         return target
@@ -61,6 +63,6 @@ def described(target: Any) -> str:
     subject = subject_for(target)
     law = getattr(subject, "law", None)
     if isinstance(law, Table) and isinstance(target, dict) and len(law.values) <= _MOST_TOLD:
-        chances = [f"{law.label(code)} {percent(chance)}" for code, chance in enumerate(chances_of(law))]
+        chances = [f"{law.label(code)}: {percent(chance)}" for code, chance in enumerate(chances_of(law))]
         return f"independent draws with the chances {listed(chances)}"
     return f"independent {subject.target}" if isinstance(target, Tokens) else f"independent draws from {subject.target}"

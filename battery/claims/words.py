@@ -6,6 +6,7 @@ from collections import Counter
 
 import numpy as np
 
+from battery.claims.cards import PACK, card_name, is_short_pack, missing_cards
 from battery.claims.rivals import Rival
 from battery.claims.scales.stream import ScaledStream
 from battery.data.headings import COINS, MISSING
@@ -18,7 +19,7 @@ from battery.remarks import TestedAs
 
 MOST_WORDS = 128
 _WORD = re.compile(r"[^\d,;=:]{1,24}|\w{1,3}\W?")
-_CARDS, _LETTERS = 52, 26
+_LETTERS = 26
 
 
 def vocabulary(cells: list[str], is_stated: bool) -> list[str]:
@@ -55,12 +56,19 @@ def faces(texts: Texts, words: list[str], options: ReadOptions, look_ahead: int)
 
 
 def rivals_of_words(words: list[str], count: int, width: int, own_flag: str) -> list[Rival]:
-    """A deck or an alphabet of which one is missing, in `count` draws of `width` different words each."""
-    size = len(words) + 1
-    if size != _CARDS and (size != _LETTERS or not all(len(word) == 1 and word.isalpha() for word in words)):
+    """A pack or an alphabet of which some are missing, in `count` draws of `width` different words each."""
+    missing = missing_cards(words)
+    if missing and not is_short_pack(missing):
+        size, text, why = (
+            PACK,
+            "52 cards",
+            f"the {listed(list(map(card_name, missing)))} never {'come' if missing[1:] else 'comes'}",
+        )
+    elif len(words) == _LETTERS - 1 and all(len(word) == 1 and word.isalpha() for word in words):
+        size, text, why = _LETTERS, "26 letters", "one letter never comes"
+    else:
         return []
-    log_p = tails.bonferroni(count * math.log1p(-min(width, size - 1) / size), 2 * size)
-    text, why = f"{size} {'cards' if size == _CARDS else 'letters'}", f"only {len(words)} come in {count:,} draws"
+    log_p = tails.bonferroni(count * math.log1p(-width / size), 2 * size)
     return [Rival(text, why, f"--dist 'Subsets({size}, {width})'", own_flag, log_p)]
 
 

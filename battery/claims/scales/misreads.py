@@ -22,8 +22,12 @@ def diagnose_values(head: np.ndarray, low: int, size: int, info: dict[str, Any],
         which = " If this column only numbers the rows, choose another with --column." if "columns" in info else ""
         return [f"The values are in rising order: if they were sorted, test them in the order of their making.{which}"]
     rows = head[: len(head) // row * row].reshape(-1, row) if row > 1 else head[:0, None]
+    if len(rows) >= 30 and (rows == rows[:, :1]).all():
+        return [f"The {row:,} values of each row are all the same."]
     if len(rows) >= 30 and (rows[:, 1:] >= rows[:, :-1]).all():
-        return ["Each row is in rising order: if the rows were sorted, test the values in the order of their making."]
+        lottery = " If they are drawn without replacement, pass --format lottery." * bool(np.diff(rows).all())
+        advice = f"if the rows were sorted, test the values in the order of their making.{lottery}"
+        return [f"Each row is in rising order: {advice}"]
     if "grid" in info:
         return []
     if info.get("range_from") == "declared":
@@ -41,5 +45,8 @@ def diagnose_values(head: np.ndarray, low: int, size: int, info: dict[str, Any],
         return ["Only the digits 1 to 6 occur: if each is the roll of a die, pass --format digits --range 1:6."]
     step = int(np.gcd.reduce(head - head.min()))
     if step & (step - 1):
-        return [f"The values differ only by multiples of {step}: if they were scaled, test them as they were before."]
+        steps = f"range({low + int(head.min())}, {low + int(head.max()) + 1}, {step})"
+        stated = f", or pass --dist '{steps}'" * (size < 1000 * step and info.get("range_from") != "declared")
+        advice = f"if they were scaled, test them as they were before{stated}"
+        return [f"The values differ only by multiples of {step}: {advice}."]
     return []

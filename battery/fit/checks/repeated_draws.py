@@ -90,7 +90,8 @@ class Seen:
         repeats, pair = self.repeats()
         null = birthdays(repeats, self.count, cells)
         often = f"{repeats:,} of {self.count:,} {noun}s {'repeats' if repeats == 1 else 'repeat'} an earlier one"
-        finding = f"Only {often}, where chance would give {null.expected}, as if repeats had been taken out."
+        few = f"Only {often}" if repeats else f"None of {self.count:,} {noun}s repeats an earlier one"
+        finding = f"{few}, where chance would give {null.expected}, as if repeats had been taken out."
         if pair and not null.tails.too_low:
             finding = f"{often}, where chance would give {null.expected}: {self._where(pair, noun)} are the same."
         detail = {"log10_expected_count": null.log10_mean}

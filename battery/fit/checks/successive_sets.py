@@ -70,8 +70,9 @@ class Succession:
         # Items that joined or left the game explain the uneven counts too.
         has_changed = (first == 0) != (first + length == n)
         finding += f" If the game's {noun}s were changed, test each period by itself." * has_changed
+        family = "absence" if length < n else "inclusion"  # one that never came is told once
         insight = Insight.CAUSE if has_changed and log_p < _BEYOND_CHANCE else Insight.PATTERN
-        return Outcome(n, length, log_p, finding, {"item": self._wording.label(item)}, insight, "absence", "absence")
+        return Outcome(n, length, log_p, finding, {"item": self._wording.label(item)}, insight, "absence", family)
 
 
 class Places:

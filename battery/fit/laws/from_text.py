@@ -126,7 +126,12 @@ def _build(name: str, arguments: list[Any], keywords: dict[str, Any]) -> Any:
         except TypeError:
             raise InputError(f"The parameters do not fit. The target is written as in {_OWN[name]}.") from None
     if name == "range":
-        if keywords or len(arguments) not in (1, 2) or not all(isinstance(end, int) for end in arguments):
+        if (
+            keywords
+            or len(arguments) not in (1, 2, 3)
+            or arguments[2:] == [0]
+            or not all(isinstance(end, int) for end in arguments)
+        ):
             raise InputError("A range takes whole numbers and leaves out the last: a die is 'range(1, 7)'.")
         return range(*arguments)
     from scipy import stats

@@ -49,6 +49,8 @@ def _apply_uuid(places: list[str], tokens: list[str]) -> tuple[str, str]:
     places[uuid.start(2)], places[uuid.start(3)] = uuid[2], "89ab"
     counter = _counter_digits([each[0].replace("-", "") for each in found if each]) if uuid[2] == "7" else 0
     digits = [place for place in range(*uuid.span()) if places[place] != "-" and place != uuid.start(2)]
+    for place in digits if uuid[2] in "3457" else ():  # whatever stays the same in these is stuck
+        places[place] = HEX if len(places[place]) == 1 else places[place]
     for place in digits[: _TIME_DIGITS + counter] if uuid[2] == "7" else ():
         places[place] = ""
     return f"UUIDs of version {uuid[2]}", "they hold the time" + " and a counter, as RFC 9562 allows" * bool(counter)

@@ -182,7 +182,11 @@ class Selections(Subject):
             elif self._rows > 1:
                 outcomes.append(self._seen.outcome("draw", self._law.sets_or_fewer(), "duplicates", Insight.PATTERN))
             outcomes += [each for part in (self._succession, self._within) if part for each in part.outcomes()]
-            outcomes += about(check_serial(sums, np.sort(sums)), "sum", "In the sum of the chosen places")
+            outcomes += about(
+                check_serial(sums, np.sort(sums)),
+                "sum",
+                f"In how high the {self._wording.noun}s of a draw are together",
+            )
         return sorted(outcomes, key=lambda outcome: outcome.log_p or 0.0) if self._rows else outcomes
 
     def _company(self) -> Iterator[Outcome]:

@@ -17,6 +17,7 @@ from battery.nulls.counted import counts_evidence
 from battery.outcome import Outcome
 
 _MOST_NAMED = 4096
+_OF_NUMBERS = ("distance", "tails", "extremes", "moments")  # families that mean nothing for names
 
 
 class Weighted(Scalars):
@@ -33,7 +34,7 @@ class Weighted(Scalars):
             self._counts += np.bincount(codes[~strays], minlength=len(self._counts))
 
     def outcomes(self) -> list[Outcome]:
-        outcomes = super().outcomes()
+        outcomes = [each for each in super().outcomes() if self._table.numeric or each.family not in _OF_NUMBERS]
         return [*outcomes, *check_waits(self.tally.head.astype(np.int64), self._table.label)]
 
     def summary(self, level: float) -> Summary:

@@ -52,6 +52,7 @@ HIDDEN = {
     "letters up to t": (tokens(string.ascii_lowercase[:20]), "small letters would fail"),
     "zeros at the end": ([f"{each}000" for each in tokens("0123456789abcdef", 29)], "every place varies would fail"),
     "a card is lost": (without_repeats(CARDS[1:], 5), "52 cards would fail"),
+    "no aces": (without_repeats([card for card in CARDS if card[0] != "A"], 5), "52 cards would fail"),
     "few different codes": (rng().choice(tokens(string.ascii_lowercase, 8, 40), 2000), "tokens would fail"),
 }
 
@@ -87,6 +88,9 @@ def uuid7(count, counter_bits, per_millisecond):
 SOUND = {
     "a die": (rng().integers(1, 7, 300), "independent integers, uniform on 1..6"),
     "a range that is no usual one": (rng().integers(3, 41, 3000), "uniform on 3..40"),
+    "a d8 or a week": (rng().integers(1, 8, 900), "1..7, though 1..8 would fail"),
+    "999 is late": (rng().integers(0, 999, 18_000), "0..998, though 0..999 would be suspect"),
+    "a pack for skat": (without_repeats([card for card in CARDS if card[0] not in "23456"], 10), "from 32 items"),
     "0..50": (rng().integers(0, 51, 3000), "uniform on 0..50"),
     "a few of a narrow range": (rng().integers(100, 121, 60), "uniform on 100..120"),
     "a few years": (rng().integers(1950, 2021, 45), "independent integers"),
@@ -124,6 +128,24 @@ def test_a_shoe_that_is_only_cut_fails():
 def test_uuids_are_hexadecimal_whatever_they_lack():
     ids = (uuid.UUID(bytes=bytes(byte & 0x77 for byte in rng(seed).bytes(16)), version=4) for seed in range(300))
     assert "hold only '01234567'" in audit(ids).findings[0]
+
+
+def test_a_uuid_whose_end_is_stuck_fails():
+    ids = (uuid.UUID(bytes=rng(seed).bytes(10) + b"a node", version=4) for seed in range(300))
+    assert audit(ids).verdict == "fail"
+
+
+def test_a_card_that_never_comes_is_named():
+    assert "'ace of spades' was never drawn" in audit(without_repeats(CARDS[1:], 5), dist="Subsets(52, 5)").findings[0]
+
+
+def test_keys_in_a_stated_range_are_faces_only_if_most_numbers_are_not_in_it():
+    counts = (f"{face}: {count}" for face, count in enumerate([1203, 1190, 1221, 1187, 1199], 1))
+    assert "face 6 never came up" in audit(counts, range="1:6").findings[0]
+    draws = [f"{row},{value}" for row, value in enumerate([*rng().integers(1, 101, 49), 101], 1)]
+    with pytest.raises(InputError, match="101 is outside"):
+        audit(draws, range="1:100")
+    assert audit(draws, dist="range(1, 101)").values == 50
 
 
 def test_the_bits_after_a_counter_are_still_judged():

@@ -88,7 +88,9 @@ def test_an_item_too_rare_to_have_come_up_passes_and_is_named():
         assert run.verdict == "pass"
         assert "Too rare to judge in 4,000 draws: 'mythic' (0 seen, 0.04 expected)" in " ".join(run.notes)
         assert "CDF" not in " ".join(run.notes)
-    assert "'mythic'" in battery.audit(loot(4000), dist=LOOT | {"mythic": 0.02}).findings[0]
+    findings = battery.audit(loot(4000), dist=LOOT | {"zircon": 0.02}).findings
+    assert "'zircon' is too rare" in findings[0]
+    assert not any("tail" in finding or "CDF" in finding for finding in findings)
 
 
 def test_the_stated_power_for_weights_holds():
