@@ -5,6 +5,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from battery.collisions.plan import CollisionSuite
 from battery.data.stream import Stream
 from battery.engine.plan import Suite, looks_for
@@ -27,6 +29,11 @@ _HEAD_VALUES = 1024
 # A few tests can be computed on less, but then finding nothing means nothing.
 _FEWEST_VALUES, _FEWEST_BITS = 20, 64
 _EXPLAINED_BITS = 2**20
+_IDENTIFYING_SUITES, _IDENTIFYING_SHARE = ("quick", "standard", "deep"), 2**-10  # of alpha
+_FEWEST_NARROW = 1000  # on fewer dice, the look for a known generator would slow the audit by a tenth
+_IDENTIFY = "Values that pass may still be predictable: `rng-battery identify` also looks for weak seeds."
+_MOST_FACES, _MOST_WEIGHTED = 20, 1000
+_STATE_CHANCES = "If the values should not be equally likely, state their chances with --dist."
 _TIMED_BYTES = 2**24  # a generator's speed over less is mostly start-up
 
 _log = logging.getLogger("battery")
@@ -49,7 +56,8 @@ def audit_stream(
     module = suite_module(suite.name) if suite.name in SUITES else None
     with stream:
         suite = module.fitted(suite, stream) if module and hasattr(module, "fitted") else suite
-        state, judgement = run_suite(stream, suite, settings, resume)
+        share = _IDENTIFYING_SHARE if suite.name in _IDENTIFYING_SUITES and not suite.is_cut_down else 0.0
+        state, judgement = run_suite(stream, suite, replace(settings, alpha=settings.alpha * (1 - share)), resume)
     position = state.position
     values = position.values
     are_few = values < max(_FEWEST_VALUES, _FEWEST_BITS / bit_width(stream.size))
@@ -60,21 +68,31 @@ def audit_stream(
         raise InputError(f"{stream.name} holds no values.")
     explanation = _explained(judgement, state, stream, suite, settings.alpha)
     judgement = explanation.judgement
+    is_worth_it = values >= (_FEWEST_NARROW if stream.size <= 16 and not stream.first_tokens else 3)
+    if share and is_worth_it and judgement.verdict in ("pass", "inconclusive"):
+        from battery.identifying.screening import screened
+
+        judgement = screened(judgement, stream, state.evidence.head, settings.alpha, share)
+        doubts = doubts if judgement.verdict == "pass" else []
     head = state.evidence.head.astype(stream.dtype)
     misreadings = stream.diagnose(head) if judgement.findings else []
     notes = [*notes_on(Topic.READING, stream.notes), *notes_on(Topic.REACH, _notes(stream, state, judgement))]
     figures = explanation.figures | ({} if "grid" in stream.info else counts_in(state.lanes))
     if judgement.verdict == "pass" and stream.generator is None and not doubts:
-        missed, reach = missed_bias(judgement, stream.size, values, settings.alpha)
+        missed, reach = missed_bias(judgement, stream.size, values, settings.alpha * (1 - share))
         notes, figures = notes + notes_on(Topic.REACH, missed), figures | reach
     notes += notes_on(Topic.REACH, stream.caveats if judgement.verdict == "pass" else [])
+    if share and judgement.verdict == "pass" and not (stream.generator or stream.caveats or doubts):
+        notes.append(Note(_IDENTIFY, Topic.REACH))
     notes += notes_on(Topic.METHOD, explanation.notes)
     if doubts:
         judgement = replace(judgement, verdict="inconclusive")
         notes += notes_on(Topic.ADVICE, doubts)
-    is_unexplained = judgement.verdict == "fail" and "cause" not in figures.get("shape", {})
-    if stream.generator is None and is_unexplained and _is_noise(judgement, stream, state):
-        notes.append(Note(POINTER, Topic.ADVICE))
+    if stream.generator is None and judgement.verdict == "fail" and "cause" not in figures.get("shape", {}):
+        if "shape" in figures and _may_be_weighted(stream):
+            notes.append(Note(_STATE_CHANCES, Topic.ADVICE))
+        if _is_noise(judgement, stream, state):
+            notes.append(Note(POINTER, Topic.ADVICE))
     findings = [*(Finding(each, About.MISREADING) for each in misreadings), *judgement.findings]
     run = build_run(
         stream.name,
@@ -119,6 +137,11 @@ def _explained(judgement: Judgement, state: RunState, stream: Stream, suite: Sui
     return (explain_if_uneven if suite.name in ("diehard", "nist") else explain)(judgement, rows, sample, alpha)
 
 
+def _may_be_weighted(stream: Stream) -> bool:
+    """Whether nobody said that these few values are equally likely. Words have a note of their own."""
+    return stream.info.get("range_from") == "values" and stream.size <= _MOST_WEIGHTED and not stream.families
+
+
 def _is_noise(judgement: Judgement, stream: Stream, state: RunState) -> bool:
     if stream.families or not state.position.values:  # tokens and words
         return False
@@ -126,6 +149,8 @@ def _is_noise(judgement: Judgement, stream: Stream, state: RunState) -> bool:
     if stream.size == 2 and any(law.get("share") == 1 for law in laws):  # wider noise has laws, such as a stuck bit
         return False
     values = state.evidence.opening(state.position.values).astype(stream.dtype)
+    if "decimal" in stream.info and 2 < len(np.unique(values)) <= _MOST_FACES:  # written out, these are dice or ranks
+        return False
     return looks_like_noise(values, stream.size, are_raw_words="byte_order" in stream.info)
 
 

@@ -21,10 +21,11 @@ _WIDE_CELLS = 256
 _FITS = math.log(1e-3)
 _FREE_FACE = 3.0  # what choosing one face's chance freely may gain by luck, in the logarithm of the likelihood
 _ALIKE = 3.0  # words whose likelihoods are this near cannot be told apart
-_SIDES = (2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 20, 100)
+_SIDES = (4, 6, 8, 10, 12, 20, 100)
 _MOST_DICE = 12
 _ODD_DICE = 2.5
-_MOST_DICE_WITH_BONUS, _MOST_BONUS = 4, 10
+_MOST_DICE_WITH_BONUS, _MOST_BONUS = 3, 10
+_FEWEST_FOR_BONUS = 500  # draws: some dice with some bonus fit almost any smaller heap
 
 
 @dataclass(frozen=True)
@@ -140,7 +141,9 @@ def _dice(values: np.ndarray, counts: np.ndarray, size: int, low: int) -> Iterat
     for sides in _SIDES:
         for dice in range(2, _MOST_DICE + 1):
             bonus = round(mean + low - dice * (sides + 1) / 2)
-            is_usual = bonus in (0, -dice) or (dice <= _MOST_DICE_WITH_BONUS and abs(bonus) <= _MOST_BONUS)
+            is_usual = not bonus or (
+                dice <= _MOST_DICE_WITH_BONUS and abs(bonus) <= _MOST_BONUS and counts.sum() >= _FEWEST_FOR_BONUS
+            )
             if is_usual and 0.5 < 12 * variance / (dice * (sides**2 - 1)) < 2:
                 sums = np.ones(1)
                 for _ in range(dice):
@@ -149,7 +152,7 @@ def _dice(values: np.ndarray, counts: np.ndarray, size: int, low: int) -> Iterat
                 chances = np.where((places >= 0) & (places < len(sums)), sums.take(places, mode="clip"), 0.0)
                 if counts.sum() * (1 - chances.sum()) < -_FITS:
                     figures = {"dice": dice, "sides": sides, "bonus": bonus}
-                    oddity = _ODD_DICE * (bool(bonus) + (sides != 6) + sides % 2)
+                    oddity = _ODD_DICE * (bool(bonus) + (sides != 6))
                     yield _Model("dice", np.arange(size + 1), chances / chances.sum(), figures, oddity)
 
 

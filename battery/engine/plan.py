@@ -95,6 +95,7 @@ class Suite:
     max_bytes: int | None = None
     doubling: bool = False
     stages: tuple[Stage, ...] = ()
+    is_cut_down: bool = False  # to the tests that a user named
 
 
 def looks_for(test: Test) -> str:

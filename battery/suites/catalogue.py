@@ -61,7 +61,8 @@ def find_suite(spec: str | Suite, tests: str | None = None) -> Suite:
                 f"The suite {suite.name} has no test {name!r}.{_nearest(name, known)} "
                 "`rng-battery list tests` shows them."
             )
-    return replace(suite, rows=tuple(row for row in suite.rows if any(_matches(row, name) for name in names)))
+    rows = tuple(row for row in suite.rows if any(_matches(row, name) for name in names))
+    return replace(suite, rows=rows, is_cut_down=True)
 
 
 def _matches(row: Row, name: str) -> bool:

@@ -84,7 +84,7 @@ def test_compiling_is_announced_once_and_cached(tmp_path):
 
 
 def test_a_pass_names_what_is_suspect():
-    rolls = np.random.default_rng(0).choice([1, 2, 4, 5, 6], 100)
+    rolls = np.random.default_rng(0).choice([1, 2, 4, 5, 6], 70)
     code, shown, _ = command("audit", "-", data=" ".join(map(str, rolls)).encode())
     assert code == 0
     assert "more data would settle it. Values equal to 3 occur 0 times" in shown

@@ -228,3 +228,15 @@ def test_raw_words_share_alpha_equally():
         [0.95 / len(tested)] * len(tested), rel=1e-4
     )
     assert "in the lower half of the range would have been caught" in " ".join(run.notes)
+
+
+@pytest.mark.parametrize(
+    "values",
+    [np.append(rng().integers(1, 7, (150, 2)).sum(1), 0), np.sort(rng().integers(1, 7, (2000, 4)))[:, 1:].sum(1)],
+    ids=["2d6 and a stray 0", "the best 3 of 4 dice"],
+)
+def test_a_heap_that_no_usual_dice_fit_is_described_and_the_user_asked_for_its_chances(values, tmp_path):
+    np.savetxt(path := tmp_path / "rolls.txt", values, fmt="%d")
+    run = battery.audit(path, "quick", tests="equidistribution", alpha=0.001)
+    assert "dice" not in run.findings[0]
+    assert run.advice == ["If the values should not be equally likely, state their chances with --dist."]
