@@ -54,7 +54,7 @@ def screened(judgement: Judgement, stream: Stream, opening: np.ndarray, alpha: f
 def _as_written(stream: Stream, opening: np.ndarray) -> list:
     if stream.first_tokens:
         return stream.first_tokens[:MOST_VALUES]
-    if not stream.suite_applies or stream.tallied:
+    if not stream.suite_applies:
         return []
     offsets = opening[:MOST_VALUES].tolist()
     if _are_floats(stream):
