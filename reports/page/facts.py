@@ -62,7 +62,7 @@ def provenance(run: RunContents) -> dict[str, str]:
 
 def identity(run: RunContents) -> dict[str, str]:
     found = _mapping(run.identity)
-    labels = {"generator": "Generator", "seed": "Seed", "method": "Found by", "confirmed": "Confirmed on"}
+    labels = {"generator": "Generator", "form": "As", "seed": "Seed", "method": "Found by"}
     facts = {label: str(found[key]) for key, label in labels.items() if found.get(key) is not None}
     if isinstance(found.get("confirmed"), int):
         facts["Confirmed on"] = numbers.counted(found["confirmed"], "further value")

@@ -7,7 +7,7 @@ from functools import cached_property
 
 from reports.contents import Result, RunContents
 from reports.summary import numbers
-from reports.summary.meanings import VERDICTS, severity
+from reports.summary.meanings import VERDICTS, meaning_of, severity
 
 
 @dataclass(eq=False)
@@ -73,8 +73,8 @@ def name_of(run: RunContents) -> str:
 def main_finding(run: RunContents) -> str:
     if run.findings:
         return run.findings[0]
-    if run.verdict != "pass":
-        return run.advice[0] if run.advice else VERDICTS[run.verdict]
+    if run.verdict != "pass" or run.suite == "identify":
+        return run.advice[0] if run.advice else meaning_of(run)
     counts = Counter(result.status for result in run.results)
     asides = ", ".join(f"{counts[status]} {status}" for status in ("suspect", "skipped") if counts[status])
     tested = numbers.counted(len(run.results) - counts["skipped"], "test")

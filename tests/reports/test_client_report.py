@@ -196,3 +196,9 @@ def test_advice_is_shown_once_and_predictions_are_listed(make_run):
     assert html.count("Try --dist.") == 1
     assert "Generator glibc-random Seed 0 Found by lags Confirmed on 30 further values" in words(html)
     assert ">4\na b</pre>" in html
+
+
+def test_a_search_that_finds_no_generator_does_not_say_that_there_is_no_flaw(make_run):
+    text = words(make_run(suite="identify").to_html()).partition("How to read this report")[0]
+    assert "No generator in the catalogue fits." in text
+    assert not re.search("No flaw found|95%", text)
