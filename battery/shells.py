@@ -11,7 +11,11 @@ _PLAIN = re.compile(r"[\w+=:./\\-]+")
 
 def command_line(words: Iterable[str]) -> str:
     """The text that, when pasted, gives a program just these words."""
-    return " ".join(map(_quoted_for_windows if WINDOWS else shlex.quote, words))
+    if not WINDOWS:
+        return shlex.join(words)
+    words = list(words)
+    may_expand = "".join(words).count("%") > 1
+    return " ".join(_quoted_for_windows(word, may_expand) for word in words)
 
 
 def words_of(line: str) -> list[str]:
@@ -23,7 +27,7 @@ def words_of(line: str) -> list[str]:
     return list(lexer)
 
 
-def _quoted_for_windows(word: str) -> str:
+def _quoted_for_windows(word: str, may_expand: bool) -> str:
     """cmd.exe expands %NAME% even between quotes, and takes \\" for their end, so a quote is doubled instead."""
 
     def quoted(piece: str) -> str:
@@ -31,4 +35,4 @@ def _quoted_for_windows(word: str) -> str:
             return piece
         return '"' + re.sub(r'(\\+)(?="|\Z)', r"\1\1", piece).replace('"', '""') + '"'
 
-    return "^%".join(map(quoted, word.split("%"))) or '""'
+    return "^%".join(map(quoted, word.split("%") if may_expand else [word])) or '""'

@@ -15,11 +15,11 @@ def windows(monkeypatch):
 
 
 def as_cmd_passes_on(line):
-    """Outside quotes, ^ escapes a character and others are the shell's own. A % that is not escaped may expand."""
+    """Outside quotes, ^ escapes a character and others are the shell's own. Between two %, a name may expand."""
     passed, quoted, characters = "", False, iter(line)
     for character in characters:
         quoted ^= character == '"'
-        assert character != "%"
+        assert character != "%" or line.count("%") == 1
         assert quoted or character not in "&|<>()"
         passed += next(characters) if character == "^" and not quoted else character
     return passed
