@@ -31,7 +31,7 @@ class Digest:
 
 
 def _as_bytes(block: np.ndarray) -> Any:
-    if block.dtype.kind in "OU":
+    if block.dtype.kind not in "biufc":
         return "".join(f"{_spelled(item)}\0" for item in block.ravel().tolist()).encode(errors="backslashreplace")
     return np.ascontiguousarray(block, {"f": "<f8", "c": "<c16"}.get(block.dtype.kind, "<i8")).data
 

@@ -126,12 +126,12 @@ class Sampler:
         if self._bound is None or self._bound[0] is not rng:
             own = self._own
             source = (lambda: own[way.form]) if way.form in own else in_form(rng, way.form)
-            self._bound, self._stream = (rng, self._bind(way, source)), GlobalStream(rng, self._seed)
+            self._bound = rng, self._bind(way, source)
         self._sizes.add(size)
         # JAX compiles a sampler for each size, so where sizes vary it is asked for a few round ones.
         varied = way.form == KEY and way.convention.size is not None and (self._varies or len(self._sizes) > 2)
         self._asked = max(_FEWEST_FOR_JAX, 1 << (size - 1).bit_length()) if varied else size
-        assert self._stream is not None
+        self._stream = self._stream or GlobalStream(rng, self._seed)
         with self._stream.lent():
             return self._bound[1](self._asked)
 

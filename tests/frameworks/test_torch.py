@@ -100,6 +100,7 @@ def test_narrow_floats_are_judged_at_their_precision(dtype):
         lambda size: torch.randn(size),
         lambda shape, generator: torch.randn(*shape, generator=generator),
         Chain(lambda generator, x: 0.6 * x + 0.8 * torch.randn(x.shape, generator=generator)),
+        Chain(lambda rng, x: 0.6 * x + 0.8 * torch.randn_like(x), lambda rng, size: torch.randn(size), steps=1),
     ],
 )
 def test_a_seed_repeats_the_run_and_leaves_the_callers_stream_alone(draw):

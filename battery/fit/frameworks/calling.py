@@ -29,11 +29,15 @@ _WAYS: tuple[Way, ...] = (
 class Caller:
     """The first call settles the way: the first that does not raise. Each call gets copies of the arrays.
 
-    `library` is the one to try first, and `tensor_type` the type of floats in any but NumPy.
+    `library` is the one to try first, and `tensor_type` the type of floats in any but NumPy. Functions that
+    share a generator need different roles.
     """
 
-    def __init__(self, function: Callable, library: str = "", tensor_type: np.dtype | None = None) -> None:
+    def __init__(
+        self, function: Callable, library: str = "", tensor_type: np.dtype | None = None, role: int = 0
+    ) -> None:
         self._function, self._library, self._tensor_type = function, library, tensor_type
+        self._role = role
         self.way: Way | None = None
         self._rng: np.random.Generator | None = None
         self._source: Callable[[], Any] = lambda: None
@@ -48,7 +52,7 @@ class Caller:
         return name_of_generator(self._stream, self.way[0] if self.way else None)
 
     def __call__(self, rng: np.random.Generator, *arguments: Any) -> Any:
-        self._stream = self._stream or GlobalStream(rng)
+        self._stream = self._stream or GlobalStream(rng, role=self._role)
         with self._stream.lent():
             if self.way is not None:
                 return self._call(self.way, rng, arguments)

@@ -13,15 +13,15 @@ from battery.fit.randomness import KEY, TORCH, Form
 class GlobalStream:
     """Lends that generator a state of the check's own for each call, and gives the caller's state back afterwards."""
 
-    def __init__(self, rng: np.random.Generator, seed: int = 0) -> None:
-        """`rng` is not advanced. `seed` serves where it has none."""
+    def __init__(self, rng: np.random.Generator, seed: int = 0, role: int = 0) -> None:
+        """`rng` is not advanced. `seed` serves where it has none. Streams of different roles are unrelated."""
         self.used = False
         self._torch = sys.modules.get("torch")  # if the sampler imports it later, its first draws had no seed
         self._state: Any = None
         if self._torch is not None:
             seeds = rng.bit_generator.seed_seq
             words = seeds.generate_state(4).tolist() if isinstance(seeds, np.random.SeedSequence) else []
-            start = int(np.random.default_rng([*words, seed, 7]).integers(2**63))
+            start = int(np.random.default_rng([*words, seed, 7 + role]).integers(2**63))
             self._state = self._torch.Generator().manual_seed(start).get_state()
 
     @contextmanager

@@ -73,7 +73,7 @@ class Chains(Subject):
     def __init__(self, chain: Chain, states: Subject) -> None:
         self._chain, self._states = chain, states
         self.families = states.families  # type: ignore[misc]
-        self._step, self._starter = Caller(chain.step), Caller(chain.start or states.draw)
+        self._step, self._starter = Caller(chain.step, role=1), Caller(chain.start or states.draw, role=2)
         self.target, self.block = states.target, states.block
         self._walked = self._moved = self._ranked = 0
         self._ranks: np.ndarray | None = None
