@@ -94,7 +94,7 @@ TORCH = {
     "randint": (
         lambda generator, shape, n: torch.randint(n, shape, generator=generator),
         lambda n: range(n),
-        {"n": range(2, 2**31)},
+        {"n": range(2**20, 2**31)},
     ),
 }
 JAX = {
@@ -131,7 +131,7 @@ JAX = {
         {"n": [5]},
     ),
     "poisson": in_jax("poisson", stats.poisson, lam=(1e-3, 1e9)),
-    "randint": in_jax("randint", range, minval=[0], maxval=range(2, 2**31)),
+    "randint": in_jax("randint", range, minval=[0], maxval=range(2**20, 2**31)),
     "rayleigh": in_jax("rayleigh", lambda scale: stats.rayleigh(scale=scale), scale=WIDE),
     "t": in_jax("t", stats.t, df=(0.5, 1e4)),
     "triangular": in_jax(
@@ -158,7 +158,8 @@ def main():
         if any(fnmatch.fnmatchcase(name, pattern) for pattern in options.names):
             listed = all(isinstance(values, list) for values in box.values())
             started = time.process_time()
-            run = battery.check_family(draw, family, box, points=4 if listed else options.points)
+            n = 500_000 if name.endswith("randint") else None  # a missing rejection step is a faint fault
+            run = battery.check_family(draw, family, box, points=4 if listed else options.points, n=n)
             print(
                 f"{name}: {run.verdict} ({time.process_time() - started:.0f} s)",
                 *run.findings,
