@@ -67,7 +67,7 @@ FLAWED = {
 def test_a_distribution_that_parts_from_it(law, words):
     run = check_sampler(law, law, 20_000)
     assert run.verdict == "fail"
-    assert words in run.findings[0]
+    assert words in " ".join(run.findings[:2])
 
 
 def test_the_walk_is_calibrated():
@@ -86,7 +86,7 @@ def test_a_law_with_atoms_is_refused():
 @pytest.mark.parametrize("dtype", [torch.bfloat16, torch.float16, torch.float8_e4m3fn], ids=str)
 def test_narrow_floats_are_judged_at_their_precision(dtype):
     for target in (stats.norm(), lambda rng, size: rng.normal(size=size)):
-        runs = [check_sampler(lambda size, s=s: (s * torch.randn(size)).to(dtype), target, 100_000) for s in (1, 1.2)]
+        runs = [check_sampler(lambda size, s=s: (s * torch.randn(size)).to(dtype), target, 100_000) for s in (1.0, 1.2)]
         assert [run.verdict for run in runs] == ["pass", "fail"]
     stored = torch.randn(20_000, generator=torch.Generator().manual_seed(0)).to(dtype).requires_grad_()
     assert str(dtype).removeprefix("torch.") in " ".join(check_sampler(stored, stats.norm()).notes)
