@@ -86,7 +86,8 @@ class _Session:
         self._others = len(session.items) - self._users
 
     def checker(self, item: pytest.Item) -> Checker:
-        option, test = item.config.option, item.stash.get(_ID, item.nodeid)
+        option = item.config.option
+        test: Any = item.stash.get(_ID, item.nodeid)
         share, sharers = (1 - _UNDECLARED, self._users) if _names_fixture(item) else (_UNDECLARED, self._others)
         budget = option.rng_battery_alpha / max(sharers, 1)
         words = ["pytest", str(item.config.cwd_relative_nodeid(test))]

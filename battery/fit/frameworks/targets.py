@@ -67,7 +67,8 @@ def _inside(low: float, high: float) -> np.ndarray:
 def _log_prob_at(distribution: Distribution, place: tuple[int, ...], inside: np.ndarray) -> Callable:
     def of_all(x: np.ndarray) -> np.ndarray:
         x = np.broadcast_to(np.reshape(x, (-1, *[1] * len(place))), (np.size(x), *distribution.batch))
-        return distribution.log_prob(x)[:, *place]
+        logs: Any = distribution.log_prob(x)
+        return logs[:, *place]
 
     if place:
         with contextlib.suppress(Exception):  # then all the members are worked out, which is only slower

@@ -70,8 +70,8 @@ class Walk:
         """For each member; -inf outside the region."""
         distribution = self._distribution
         inside = (abs(self._flat(y)) < self._furthest).all(axis=-1)
-        if not (self._bijection or self._on_a_sphere):
-            inside &= distribution.holds(y)  # type: ignore[operator]
+        if not (self._bijection or self._on_a_sphere) and (held := distribution.holds(y)) is not None:
+            inside &= held
         if not inside.any():
             return np.full(inside.shape, -np.inf)
         # A library may raise for a value outside, so each is replaced by one inside.

@@ -55,7 +55,8 @@ def allow_for_float32(law: Cdf) -> Cdf:
     x = np.concatenate([_outward(cdf, -1)[0][::-1], _outward(cdf, 1)[0]])
     for _ in range(_ZOOMS):
         ends = np.searchsorted(np.fmax.accumulate(np.nan_to_num(cdf(x))), [0.03, 0.97]) - [1, 0]
-        x = np.linspace(*x[ends.clip(0, len(x) - 1)], 30)
+        low, high = x[ends.clip(0, len(x) - 1)]
+        x = np.linspace(low, high, 30)
     x = x[:-1] + np.diff(x) / np.pi  # off any step
     below, near = cdf(x), cdf(x * (1 + 2.0**-22))
     with quietly():

@@ -103,7 +103,7 @@ class Exchanges(Subject):
         before, after = (self._scores(np.nan_to_num(walk.fixed(y))) for y in (start, end))
         statistics = {"log_prob": after[-1] - before[-1]}
         for index in self._varied:
-            name = self._layout.name(index)
+            name = self._layout.name(int(index))
             statistics[f"the mean of {name}"] = after[index] - before[index]
             statistics[f"the spread of {name}"] = after[index] ** 2 - before[index] ** 2
             statistics[f"the weight of the tails of {name}"] = after[index] ** 32 - before[index] ** 32

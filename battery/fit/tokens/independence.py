@@ -100,10 +100,11 @@ def _balance(high: np.ndarray) -> Outcome:
     """The two halves of a batch, which show a slight dependence among all its rows."""
     first, second = (part.sum(axis=1) for part in np.array_split(high, 2, axis=1))
     first, second = first > first.mean(), second > second.mean()
-    both = hypergeometric((first & second).sum(), first.sum(), second.sum(), len(first))
+    count = int((first & second).sum())
+    both = hypergeometric(count, int(first.sum()), int(second.sum()), len(first))
     finding = "The rows of a batch are dependent: " + (
         "its two halves make up for each other. Are its uniforms stratified, or drawn without replacement?"
         if both.too_low
         else f"its two halves lean the same way. {_SHARED}"
     )
-    return Outcome(len(first), (first & second).sum(), both.two_sided, finding, {}, Insight.PATTERN, "halves", FAMILY)
+    return Outcome(len(first), count, both.two_sided, finding, {}, Insight.PATTERN, "halves", FAMILY)

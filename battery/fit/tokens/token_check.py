@@ -103,7 +103,7 @@ def check_token_sampler(
         about["convention"] = {"order": list(found.choice.fitting[0].order), "ties": ties_of(found.choice.fitting)}
         if len(allowed) > 1 and temperature:
             notes.append(_on_the_convention(found.choice.fitting))
-    contents = {"sampler": about, "evidence": found.evidence}
+    contents: dict[str, Any] = {"sampler": about, "evidence": found.evidence}
     return asking.run(name, "tokens", target, found.outcomes, MOST_TESTS, [*notes, *found.notes], **contents)
 
 

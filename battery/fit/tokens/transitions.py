@@ -44,7 +44,9 @@ def misfit(contexts: np.ndarray, tokens: np.ndarray, laws: np.ndarray) -> Misfit
     full = (laws > 0) & ((expected >= _LEAST_EXPECTED) | (laws == 0)).all(axis=1, keepdims=True)
     if (freedom := int(full.sum() - full.any(axis=1).sum())) > 1:
         log_p = min(log_p, deviance_test(counts[full], expected[full], freedom, slack[full])[1])
-    return Misfit(tails.bonferroni(log_p, 2), *divmod(cell, VOCABULARY), versus(counts.flat[cell], expected.flat[cell]))
+    return Misfit(
+        tails.bonferroni(log_p, 2), *divmod(cell, VOCABULARY), versus(int(counts.flat[cell]), expected.flat[cell])
+    )
 
 
 class Transitions:
