@@ -35,6 +35,7 @@ _EXPLORING = 0.25  # of the budget, before any fault is followed
 _DEEPENING = 0.8  # of the budget, until which boundaries are looked at again with more draws
 _MOST_STUCK = 3  # after which the neighbours of such points are passed over
 _MOST_MAPPED = 2000
+_FEWEST_TIMED = 3  # points: an everyday one and two corners
 _UNCHECKED = {
     "stuck": "The sampler gave no answer",
     "refused": "The sampler refused the parameters",
@@ -173,12 +174,14 @@ def _record(
         for x in prober.axes
     )
     statuses = {probe.status for probe in prober.probes}
-    if judgement.verdict == "pass" and ("stuck" in statuses or "pass" not in statuses):
+    is_hurried = contents["stopped"] == "time limit" and len(prober.probes) < _FEWEST_TIMED
+    if judgement.verdict == "pass" and ("stuck" in statuses or "pass" not in statuses or is_hurried):
         judgement = dataclasses.replace(judgement, verdict="inconclusive")
     judgement = dataclasses.replace(judgement, findings=[Finding(in_words(fault, prober)) for fault in faults])
     runs = [probe.run for probe in prober.probes if probe.run]
     sampler = {"points": len(prober.probes), "faults": [_as_data(fault, prober.axes) for fault in faults]}
     notes = _notes(prober, runs, faults)
+    notes += [Note("The time ended before the corners were reached: raise max_time.", Topic.ADVICE)] * is_hurried
     if runs:
         sampler, contents["versions"] = {"generator": runs[0].sampler["generator"]} | sampler, runs[0].versions
         sampler |= {key: runs[0].sampler[key] for key in ("request", "digested") if key in runs[0].sampler}

@@ -135,6 +135,12 @@ def test_a_target_with_checks_of_its_own_is_searched():
     assert {result.family for result in run.results} <= set(run.families)
 
 
+def test_a_search_that_had_no_time_for_the_corners_does_not_pass():
+    run = search(wrong_where(lambda a: a > 1e5), points=None, max_time=1e-4)
+    assert (run.verdict, run.sampler["points"]) == ("inconclusive", 1)
+    assert "raise max_time" in run.advice[0]
+
+
 def test_whole_numbers_are_recognised():
     run = search(lambda rng, size, n, p: rng.binomial(n, p, size), stats.binom, {"n": (1, 1000), "p": (0, 1)}, points=8)
     assert run.verdict == "pass"
