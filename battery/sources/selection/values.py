@@ -111,8 +111,8 @@ def _joined(records: Records, columns: list[int], options: ReadOptions) -> Field
 
 
 def _heading(records: Records, column: int) -> str:
-    field = records.fields[column]
-    return field.name.rpartition(".")[2] if records.unit == "key" else field.heading
+    heading = records.fields[column].heading
+    return heading.rpartition(".")[2] if records.unit == "key" else heading
 
 
 def _is_one_string(records: Records, columns: list[int], field: Field, strings: symbols.Symbols) -> bool:

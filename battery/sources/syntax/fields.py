@@ -51,7 +51,9 @@ class Field:
     def parting(self) -> str:
         """The characters that part a cell's values, if it has several."""
         some = self.filled[-BODY_ROWS:]
-        if self.options.notation not in (None, "text", "hex", "words") or are_one_number_each(some, self.options):
+        if self.options.notation not in (None, "text", "hex", "words") or not re.search(r"[\s,;|-]", "".join(some)):
+            return ""
+        if are_one_number_each(some, self.options):
             return ""
         if most([bool(_DASHED.fullmatch(cell)) for cell in some]):
             return f"{PARTING}-+"

@@ -165,6 +165,8 @@ def keyed(sample: Sample, options: ReadOptions) -> Records | None:
     seen = list(leaves(sample.name, [sample.channel.peek(LOOK)], is_cut=lambda: True))
     maps = _mappings(seen)
     records = Keyed(sample, options, seen, lambda leaf: leaf.parent_path if leaf.parent_path in maps else leaf.path)
+    if sample.start.startswith(b"Counter("):
+        records.fields[0].heading = "count"
     wanted = str(options.column or "all").casefold()
     is_seen = any(f".{field.name}".casefold().endswith(f".{wanted}") for field in records.fields)
     if not is_seen and not records.complete and not re.search(r",|^\d+$|^all$", wanted):

@@ -124,6 +124,8 @@ def notation_of(name: str, tokens: list[str], base: int, delimiter: str | None, 
         return Notation(base)
     if options.decimal:
         return COMMA if options.decimal == "comma" else POINT
+    if not any(re.search(r",|\.\d{3}(?!\d)", token) for token in tokens):
+        return POINT
     readings = [(token, POINT.parse(token), COMMA.parse(token)) for token in tokens]
     for_point = sum(point is not None and comma is None for _, point, comma in readings)
     for_comma = sum(point is None and comma is not None for _, point, comma in readings)

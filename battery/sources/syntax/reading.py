@@ -43,7 +43,14 @@ def _is_object(line: bytes) -> bool:
 
 def _table_or_layout(sample: Sample, options: ReadOptions) -> Records | None:
     """A layout is taken where a table's cells would hide values, unless --column speaks of the table."""
-    layout = None if sample.endless or len(sample.lines) < 2 else Layout(sample, options)
+    outlines = {re.sub(rb"-?[\d.]++(e[-+]?\d+)?", b"", line) for line in sample.body}
+    is_plain = (
+        len(outlines) == 1
+        and len(set(min(outlines))) < 2
+        and not min(outlines).strip(b",;\t ")
+        and not options.skip_other_lines
+    )
+    layout = None if is_plain or sample.endless or len(sample.lines) < 2 else Layout(sample, options)
     if layout and (len(layout.lines) < 2 or layout.share < (0.25 if options.skip_other_lines else 0.5)):
         layout = None
     asked = [str(each).split(",")[0].casefold() for each in (options.column, options.by) if each not in (None, "all")]

@@ -31,11 +31,11 @@ class Notation:
 
     def parse(self, token: str) -> int | float | None:
         """None if it is no number in this notation."""
-        token = cleaned(token)
         if len(token) > LONGEST_TOKEN:
             return None
         if self is POINT and token.isascii() and token.replace(".", "", 1).isdigit():
             return float(token) if "." in token else int(token)
+        token = cleaned(token)
         base = {"0x": 16, "0o": 8, "0b": 2}.get(token[:2].lower(), 10) if self.base == 10 else self.base
         if base != 10:
             digits = _IN_BASE[base].fullmatch(token)
