@@ -6,7 +6,7 @@ from battery.data.headings import BESIDE_DRAWS, BONUS, COUNTS, FACES, OUTPUTS, R
 from battery.data.options import ReadOptions
 from battery.data.wording import listed, quoted
 from battery.errors import InputError
-from battery.sources.selection.likeness import is_draw, is_small, like_run
+from battery.sources.selection.likeness import are_like_places, is_draw, is_small, like_run
 from battery.sources.selection.names import named_columns
 from battery.sources.syntax import symbols
 from battery.sources.syntax.fields import SORTED_BY_CHANCE, Field, Kind
@@ -39,9 +39,8 @@ def choose(records: Records, options: ReadOptions, taken: int | None = None) -> 
         return pool
     if not pool:
         raise InputError(f"{records.name} holds no values.")
-    if records.unit == "group" or (
-        records.is_one_list and len(fields[0].cells) < (4 if len(fields) == 2 else SORTED_BY_CHANCE)
-    ):
+    is_short = len(fields[0].cells) < (4 if len(fields) == 2 else SORTED_BY_CHANCE)
+    if records.unit == "group" or (records.is_one_list and is_short and len({fields[at].base for at in pool}) == 1):
         return pool
     counts = _counts(records, pool, options)
     columns = counts or _plausible(records, pool, options)
@@ -114,23 +113,23 @@ def _plausible(records: Records, pool: list[int], options: ReadOptions) -> list[
     if options.notation in ("tokens", "words"):
         texts = (tokens or names) if options.notation == "tokens" else (words or tokens or names)
         return texts or numbers or words or still or pool
-    group = numbers + still if numbers else tokens + words + names
-    if len(group) > 1 + bool(numbers) and records.unit != "key" and like_run(fields, sorted(group)) == sorted(group):
-        return sorted(group)
-    if not numbers:
-        return _beside_texts(fields, still, tokens or words or (names if not still else [])) or pool
-    numbers = _without_faces(fields, numbers, still)
+    outputs = [at for at in varied + still if OUTPUTS.fullmatch(fields[at].name) and not fields[at].order]
     stuck = [at for at in still if fields[at].is_constant and not ROWS.fullmatch(fields[at].name)]
-    if records.is_one_list:  # a place that never changes may be a stuck one
-        return sorted({*numbers, *stuck})
-    if options.column == "all":
-        seen = [value for at in numbers[:20] for value in fields[at].numbers] * (len(numbers) > 1)
-        return sorted({*numbers, *(at for at in stuck if seen and min(seen) <= fields[at].numbers[0] <= max(seen))})
-    outputs = [at for at in (*numbers, *tokens, *words, *stuck) if OUTPUTS.fullmatch(fields[at].name)]
-    if any(names_draws(fields[at].name) for at in numbers):
+    seen = [value for at in numbers[:20] for value in fields[at].numbers] * (records.is_one_list or len(numbers) > 1)
+    among = [at for at in stuck if seen and min(seen) <= fields[at].numbers[0] <= max(seen) and fields[at].base == 10]
+    group = sorted(numbers + among if numbers else tokens + words + names)
+    if len(group) > 1 and records.unit != "key" and like_run(fields, group) == group:
+        return group
+    if not numbers:
+        headed = [at for at in words if at in outputs and not set(tokens) & set(outputs)]
+        return _beside_texts(fields, still, sorted(tokens + headed) or words or names * (not still)) or pool
+    numbers = _without_faces(fields, numbers, still)
+    if records.is_one_list or options.column == "all":  # one that never changes, and is like the others, is stuck
+        return sorted({*numbers, *among})
+    if drawn := [at for at in numbers if at in outputs or names_draws(fields[at].name)]:
         # Only its heading tells a time that is not in order.
-        numbers = [at for at in numbers if names_draws(fields[at].name) or not ROWS.fullmatch(fields[at].name)]
-        return sorted({*numbers, *(set() if {*numbers} & {*outputs} else {*stuck} & {*outputs})})
+        numbers = [at for at in numbers if at in drawn or not ROWS.fullmatch(fields[at].name)]
+        return sorted({*numbers, *(() if set(drawn) & set(outputs) else set(stuck) & set(outputs))})
     are_times = all(ROWS.fullmatch(fields[at].name) for at in numbers)
     return sorted({*numbers, *outputs, *stuck * are_times, *tokens * (records.unit in ("key", "label"))})
 
@@ -176,7 +175,11 @@ def _narrowed(records: Records, columns: list[int], options: ReadOptions) -> lis
     rest = [fields[at].name for at in whole if at not in record]
     is_known = bool(run) and (len(run) == 1 or fields[run[0]].name) and is_draw([fields[at] for at in run])
     is_settled = bool(run) and (is_known or all(ROWS.fullmatch(name) or BESIDE_DRAWS.search(name) for name in rest))
-    if options.column == "all" or options.format == "lottery" or records.is_one_list:
+    if (
+        options.column == "all"
+        or options.format == "lottery"
+        or (records.is_one_list and are_like_places([fields[at] for at in columns]))
+    ):
         return sorted(record) if is_settled and (not rest or options.column != "all") else columns
     if options.rows_wanted in (len(columns), len(run)):
         return columns if options.rows_wanted == len(columns) else run

@@ -33,6 +33,12 @@ def like_run(fields: list[Field], columns: list[int]) -> list[int]:
     return lists[0] if len(lists) == 1 else max(found, key=len, default=[])
 
 
+def are_like_places(fields: list[Field]) -> bool:
+    """Of lists, which belong together unless they plainly differ."""
+    bases = {field.base for field in fields}
+    return None not in bases and len(bases) == 1 and (all(map(is_small, fields)) or are_alike(fields))
+
+
 def is_draw(fields: list[Field]) -> bool:
     """Whether its small numbers never repeat in a row, but for a bonus or two in the same cell."""
     width = max(fields[0].row - 2, 3) if fields[0].parting else len(fields)

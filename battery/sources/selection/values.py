@@ -40,7 +40,9 @@ def _chosen(records: Records, options: ReadOptions) -> tuple[Records, list[int]]
         records = records.inner(names.index("data") if len(names) > 1 else 0) or records
     columns = choose(records, options)
     places = records.inner(columns[0]) if len(columns) == 1 else None
-    if places and len(inner := choose(places, replace(options, column=None))) < len(places.fields):
+    if places and len(inner := choose(places, options if names == [""] else replace(options, column="all"))) < len(
+        places.fields
+    ):
         places.notes += left_out(records, columns, options)
         return places, inner
     return records, columns

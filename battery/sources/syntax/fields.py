@@ -16,7 +16,9 @@ from battery.sources.syntax.tokens import COMMA, HEX, POINT, Notation, is_decima
 SORTED_BY_CHANCE = 12  # this many random values are in order once in 12! = 5e8 times
 PARTING = " \t\r\n,;|[](){}'\""  # what parts several values in one cell
 _CLOCK = r"\d\d?:\d\d:\d\d(?:\.\d+|,\d{3}(?![^ ]))?(?:Z|[-+]\d\d:?\d\d)?"
-_DAY = r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.](?:\d\d?|[A-Za-z]{3})[-/.]\d{4}|\d\d?(?:/\d\d?/|-[A-Za-z]{3}-)\d\d"
+_MONTH = "(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)[a-z]{0,6}"
+_DAY = rf"\d\d? {_MONTH} \d{{4}}|{_MONTH} \d\d?,? \d{{4}}|"
+_DAY += r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.](?:\d\d?|[A-Za-z]{3})[-/.]\d{4}|\d\d?(?:/\d\d?/|-[A-Za-z]{3}-)\d\d"
 TIME = rf"(?:(?:{_DAY})(?:[T ](?:{_CLOCK}|\d\d?:\d\d))?|{_CLOCK})"
 _TIME_IN_CELL = re.compile(rf"{TIME}(?![\w-])|\d\d?:\d\d( ?[APap][Mm])?$|\d\d?[-.]\d\d?[-.]\d\d$")
 # Three numbers with dashes between them are a date, and a bonus ball may follow a plus.
@@ -137,7 +139,9 @@ class Field:
     @cached_property
     def is_constant(self) -> bool:
         """Beyond chance, even for a coin."""
-        return len(set(self.values)) == 1 and len(self.values) >= (SORTED_BY_CHANCE if self.base else 2)
+        if len(set(self.values)) != 1:
+            return False
+        return len(self.values) >= max(2, SORTED_BY_CHANCE // len(self.values[0]) if self.base else 0)
 
     @property
     def is_partly_blank(self) -> bool:
@@ -171,7 +175,9 @@ class Field:
             cell[1:].lower(),
             cell[1:].upper(),
         )
-        is_like = shortest - (shortest < longest) <= len(cell) <= longest + 1 and _classes(cell) <= classes
+        is_like = (
+            shortest - (shortest < longest or len(seen) < 9) <= len(cell) <= longest + 1 and _classes(cell) <= classes
+        )
         return is_like or (len(cell) >= 8 and not is_word and len(_classes(cell) - classes) < 2)
 
     @cached_property
@@ -179,7 +185,7 @@ class Field:
         """The last says that its words recur so often that a new one is none of them."""
         seen, lengths = {cell.casefold() for cell in self.values}, list(map(len, self.values)) or [0]
         classes = _classes("".join(set("".join(self.values[:BODY_ROWS]))))
-        return seen, min(lengths), max(lengths), classes, len(self.values) >= 8 * len(seen) and max(lengths) < 16
+        return seen, min(lengths), max(lengths), classes, len(self.values) >= 6 * len(seen) and max(lengths) < 16
 
 
 def _classes(text: str) -> set[str]:

@@ -43,8 +43,8 @@ class Layout(Records):
         self._arrange(names, list(range(len(names))))
         rows = {number: row for number, line in sample.lines.items() if (row := self._cells(line))}
         fields = [self.lexer.field(name, [row.get(at, b"") for row in rows.values()]) for at, name in enumerate(names)]
-        # --column numbers the values: times come last, and beside labels so does an index that has none.
-        is_last = [f.kind == Kind.TIMES or (any(names) and not f.name and f.is_label) for f in fields]
+        # --column numbers the values: without a label, times come last, and beside labels so does an index.
+        is_last = [not f.name and (f.kind == Kind.TIMES or (any(names) and f.is_label)) for f in fields]
         self._arrange(names, sorted(self._places, key=is_last.__getitem__))
         fields = [fields[at] for at in self._places]
         self._numeric = {at for at, field in enumerate(fields) if field.base == 10 and options.skip_other_lines}

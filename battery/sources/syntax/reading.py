@@ -54,13 +54,9 @@ def _table_or_layout(sample: Sample, options: ReadOptions) -> Records | None:
     if layout and (len(layout.lines) < 2 or layout.share < (0.25 if options.skip_other_lines else 0.5)):
         layout = None
     asked = [str(each).split(",")[0].casefold() for each in (options.column, options.by) if each not in (None, "all")]
-    if layout and layout.is_dressed and not _is_headed(sample, layout) and _has_values(layout):
-        is_glued, labels = (
-            re.search(rb"[A-Za-z\])][:=]_", layout.template.shown),
-            [f.name.casefold() for f in layout.fields],
-        )
-        if all(is_glued if each[:1].isdigit() else any(each in label for label in labels) for each in asked):
-            return layout.checked()
+    is_dressed = layout and layout.is_dressed and not _is_headed(sample, layout) and _has_values(layout)
+    if layout and is_dressed and all(_speaks_of(layout, sample.body[0], each) for each in asked):
+        return layout.checked()
     if layout and options.skip_other_lines:
         sample = _without_other_lines(sample, layout, options)
         layout = Layout(sample, replace(options, skip_other_lines=None)) if sample.lines else None
@@ -74,6 +70,19 @@ def _table_or_layout(sample: Sample, options: ReadOptions) -> Records | None:
         return layout.checked()
     is_prose = table and all(_is_prose(field, table) for field in table.fields)
     return None if is_prose and options.notation is None and not asked else table
+
+
+def _speaks_of(layout: Layout, line: bytes, column: str) -> bool:
+    """A number counts the cells of a table, unless that cell would hold a label."""
+    if not column[:1].isdigit():
+        return any(column in field.name.casefold() for field in layout.fields)
+    cells = re.split(rb"[\t,;|]" if re.search(rb"[\t,;|]", line) else rb" +", re.sub(TIME.encode(), b"0", line))
+    wanted = cells[int(re.split(r"\D", column)[0][:9]) - 1 :][:1]
+    return (
+        any(re.search(rb"[A-Za-z\])][:=]\S", cell) for cell in cells)
+        or not wanted
+        or bool(re.search(rb"[:=]", wanted[0]))
+    )
 
 
 def _is_prose(field: Field, records: Records) -> bool:

@@ -31,7 +31,7 @@ def table_or_list(sample: Sample, options: ReadOptions) -> Records | None:
         return None
     body = body_of(rows)
     width = max(Counter(len(row.cells) for row in body).items(), key=lambda seen: seen[::-1])[0]
-    later = rows[min(len(rows) // 2, 20) :] if len(rows) > 8 else rows[1:] or rows
+    later = rows[min(len(rows) // 4, 20) :] if len(rows) > 8 else rows[1:] or rows
     columns = [Field("", [row.cell(at) for row in body], options) for at in range(min(width, BODY_ROWS))]
     columns = [c if c.base else Field("", [row.cell(at) for row in later], options) for at, c in enumerate(columns)]
     if any(column.kind != Kind.NUMBERS and max(map(len, column.cells)) < 4 for column in columns if column.filled):
@@ -105,12 +105,17 @@ def _first_row(sample: Sample, rows: list[Row], columns: list[Field], width: int
     numbers = [at for at, column in enumerate(columns) if column.base and 2 * len(column.filled) >= len(column.cells)]
     texts = [at for at, column in enumerate(columns) if not column.base and column.filled]
 
-    words = columns[0] if len(texts) < 3 else Field("", [cell for at in texts for cell in columns[at].filled])
+    telling = [
+        at for at in texts if columns[at].kind in (Kind.WORDS, Kind.TOKENS) and not columns[at].is_label
+    ] or texts
+    words = Field("", [cell for at in texts for cell in columns[at].filled] * (len(texts) > 2))
 
     def is_data(row: Row) -> bool:
         if numbers:
             return all(columns[at].holds(row.cell(at)) for at in numbers)
-        return most([columns[at].holds(row.cell(at)) or words.holds(row.cell(at)) for at in texts], 0.6)
+        return most(
+            [columns[at].holds(row.cell(at)) or bool(words.cells and words.holds(row.cell(at))) for at in telling], 0.6
+        )
 
     def is_damaged(row: Row, above: Row | None) -> bool:
         """A row of data with a bad cell is for the reader to refuse, not a header to pass over."""

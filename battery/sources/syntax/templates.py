@@ -134,7 +134,7 @@ class Template:
         return None
 
     def _label(self) -> str:
-        found = re.search(rb"(%s)%s$" % (_LABEL, MARK), self._literal[-300:])
+        found = re.search(rb"(%s)%s\w{0,9}$" % (_LABEL, MARK), self._literal[-300:])
         if not found and self.names and _IS_MARK.fullmatch(self._literal):  # as in `roll #12: 5` or `x[12] = 5`
             found = re.search(rb"(%s)[ #\[(]*_$" % _LABEL, self.shown[-300:])
         return decoded(found[1]) if found else ""
