@@ -1,12 +1,13 @@
 """Which fields hold the values. It guesses only where one choice is plausible, and else stops and asks."""
 
 import itertools
+import re
 
 from battery.data.headings import BESIDE_DRAWS, BONUS, COUNTS, FACES, OUTPUTS, ROWS, is_coin, names_draws
 from battery.data.options import ReadOptions
 from battery.data.wording import listed, quoted
 from battery.errors import InputError
-from battery.sources.selection.likeness import are_like_places, is_draw, is_small, like_run
+from battery.sources.selection.likeness import are_like_places, is_draw, is_small, like_run, stem_of
 from battery.sources.selection.names import named_columns
 from battery.sources.syntax import symbols
 from battery.sources.syntax.fields import SORTED_BY_CHANCE, Field, Kind
@@ -113,25 +114,63 @@ def _plausible(records: Records, pool: list[int], options: ReadOptions) -> list[
     if options.notation in ("tokens", "words"):
         texts = (tokens or names) if options.notation == "tokens" else (words or tokens or names)
         return texts or numbers or words or still or pool
-    outputs = [at for at in varied + still if OUTPUTS.fullmatch(fields[at].name) and not fields[at].order]
+    outputs = [at for at in pool if _is_output(fields[at])]
+    stems = {stem_of(fields[at].name) for at in numbers} - {""}
     stuck = [at for at in still if fields[at].is_constant and not ROWS.fullmatch(fields[at].name)]
-    seen = [value for at in numbers[:20] for value in fields[at].numbers] * (records.is_one_list or len(numbers) > 1)
-    among = [at for at in stuck if seen and min(seen) <= fields[at].numbers[0] <= max(seen) and fields[at].base == 10]
+    is_all = records.is_one_list or options.column == "all"
+    seen = [value for at in numbers[:20] for value in fields[at].numbers] * (is_all or len(numbers) > 1)
+    # One that never changes, and is headed or valued like the others, is a stuck one of them.
+    among = [
+        at for at in stuck if seen and fields[at].base == 10 and min(seen) - 1 <= fields[at].numbers[0] <= max(seen) + 1
+    ]
+    among = sorted(
+        {*among, *(at for at in stuck if stem_of(fields[at].name) in stems or BONUS.search(fields[at].name))}
+    )
+    if options.rows_wanted == len(numbers + stuck):
+        return sorted(numbers + stuck)
     group = sorted(numbers + among if numbers else tokens + words + names)
     if len(group) > 1 and records.unit != "key" and like_run(fields, group) == group:
         return group
     if not numbers:
         headed = [at for at in words if at in outputs and not set(tokens) & set(outputs)]
-        return _beside_texts(fields, still, sorted(tokens + headed) or words or names * (not still)) or pool
+        texts = sorted(tokens + headed) or words or names * (not still)
+        still_words = [
+            at for at in pool if fields[at].is_constant and fields[at].kind == Kind.WORDS and _is_drawn(fields[at])
+        ]
+        return _beside_texts(fields, still, sorted(texts + still_words * (not set(texts) & set(outputs)))) or pool
     numbers = _without_faces(fields, numbers, still)
-    if records.is_one_list or options.column == "all":  # one that never changes, and is like the others, is stuck
-        return sorted({*numbers, *among})
+    if is_all:
+        return sorted({*numbers, *among, *words * (options.column is None)})
     if drawn := [at for at in numbers if at in outputs or names_draws(fields[at].name)]:
         # Only its heading tells a time that is not in order.
         numbers = [at for at in numbers if at in drawn or not ROWS.fullmatch(fields[at].name)]
-        return sorted({*numbers, *(() if set(drawn) & set(outputs) else set(stuck) & set(outputs))})
-    are_times = all(ROWS.fullmatch(fields[at].name) for at in numbers)
-    return sorted({*numbers, *outputs, *stuck * are_times, *tokens * (records.unit in ("key", "label"))})
+        rivals = [at for at in outputs if fields[at].base and not set(drawn) & set(outputs)]
+    else:
+        are_times = all(ROWS.fullmatch(fields[at].name) for at in numbers)
+        long = [
+            at
+            for at in pool
+            if fields[at].kind == Kind.TOKENS or (fields[at].base == 16 and len(fields[at].values[0]) > 15)
+        ]
+        rivals = (
+            outputs
+            + stuck * are_times
+            + [at for at in long if records.unit != "column" and fields[at].name and not fields[at].is_constant]
+        )
+    return sorted({*numbers, *rivals, *(at for at in among if len(numbers) > 1 or fields[at].name)})
+
+
+def _is_output(field: Field) -> bool:
+    """By its heading. One that keeps in order may still be the number of a roll, or the faces of a tally."""
+    are_faces = FACES.fullmatch(field.name) and len(set(field.cells)) == len(field.cells) <= 256
+    is_index = (field.counts_rows or field.order) and (are_faces or re.search("(?i)roll|toss|flip|reading", field.name))
+    return bool(OUTPUTS.fullmatch(field.name)) and not is_index and field.kind not in (Kind.TIMES, Kind.NAMES)
+
+
+def _is_drawn(field: Field) -> bool:
+    """Whether its words may be outcomes, and not only names beside them."""
+    are_sides = set(map(str.casefold, field.values)) <= {"heads", "tails"} or is_coin(set(field.values))
+    return (field.kind != Kind.WORDS or names_draws(field.name) or are_sides) and not ROWS.fullmatch(field.name)
 
 
 def _without_faces(fields: list[Field], numbers: list[int], still: list[int]) -> list[int]:
@@ -155,18 +194,14 @@ def _beside_texts(fields: list[Field], still: list[int], texts: list[int]) -> li
     if not texts or last not in unnamed or not fields[last].is_constant:
         words = [at for at, field in enumerate(fields) if field.kind in _TEXTS and field.is_constant]
         return texts or unnamed or words or still
-
-    def is_rival(field: Field) -> bool:
-        is_drawn = field.kind != Kind.WORDS or names_draws(field.name) or is_coin(set(field.values))
-        return is_drawn and not ROWS.fullmatch(field.name)
-
-    return [*(at for at in texts if is_rival(fields[at])), last]
+    return [*(at for at in texts if _is_drawn(fields[at])), last]
 
 
 def _narrowed(records: Records, columns: list[int], options: ReadOptions) -> list[int]:
     """Like fields side by side are one record, with a bonus that only its heading tells from a multiplier."""
     fields = records.fields
     whole = [at for at in columns if not fields[at].is_partly_blank]
+    whole = whole if 2 * len(whole) > len(columns) else columns
     run = like_run(fields, whole)
     run = [] if records.unit in ("key", "label") and len(run) > 1 and not is_small(fields[run[0]]) else run
     record = run + [

@@ -14,13 +14,13 @@ LARGEST_SMALL = 1000
 
 
 def is_small(field: Field) -> bool:
-    return field.base == 10 and all(isinstance(each, int) and 0 <= each <= LARGEST_SMALL for each in field.numbers)
+    return field.base == 10 and most([0 <= each <= LARGEST_SMALL and each % 1 == 0 for each in field.numbers], 0.95)
 
 
 def like_run(fields: list[Field], columns: list[int]) -> list[int]:
     """The most of them that belong together. Two columns of numbers are too often a pair of things."""
     runs = [[at for _, at in run] for _, run in itertools.groupby(enumerate(columns), lambda each: each[1] - each[0])]
-    runs += [list(run) for stem, run in itertools.groupby(columns, lambda at: _stem(fields[at].name)) if stem]
+    runs += [list(run) for stem, run in itertools.groupby(columns, lambda at: stem_of(fields[at].name)) if stem]
     found = [
         run
         for run in runs
@@ -47,7 +47,7 @@ def is_draw(fields: list[Field]) -> bool:
     )
 
 
-def _stem(name: str) -> str:
+def stem_of(name: str) -> str:
     return re.sub(r"\d+(st|nd|rd|th)?", "#", name)
 
 
@@ -55,7 +55,7 @@ def _belong_together(fields: list[Field], others: int) -> bool:
     strings = {each and each.alphabet for each in (symbols.claim(field.values, field.options) for field in fields)}
     if None not in strings and len(strings) == 1 and others < 2:
         return True
-    stems = {_stem(field.name) for field in fields}
+    stems = {stem_of(field.name) for field in fields}
     if len(stems) > 1 or (any(field.parting for field in fields) and stems != {""}):
         return False
     if not any(field.base for field in fields):
@@ -64,11 +64,12 @@ def _belong_together(fields: list[Field], others: int) -> bool:
         return False
     are_small = all(map(is_small, fields))
     if stems != {""}:
-        return are_small
+        return are_small and stems != {"#"}  # bare numbers may be the faces of a tally
+    varied = [field for field in fields if not field.is_constant]
     if not others:
-        return are_alike(fields)
+        return are_alike(varied if len(varied) > 2 else fields)
     return (
-        len(fields[0].cells) >= SORTED_BY_CHANCE and are_alike(fields, SORTED_BY_CHANCE) and not fields[0].is_constant
+        len(fields[0].cells) >= SORTED_BY_CHANCE and len(varied) == len(fields) and are_alike(fields, SORTED_BY_CHANCE)
     )
 
 

@@ -6,6 +6,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from battery.data.headings import COUNTS
 from battery.data.majority import most, usual_length
 from battery.data.numbers import Keys, Numbers, Pair, numbered
@@ -19,7 +21,7 @@ from battery.sources.selection.omissions import left_out
 from battery.sources.syntax import symbols
 from battery.sources.syntax.encoding import decoded
 from battery.sources.syntax.fields import Field
-from battery.sources.syntax.lines import SKIP_ADVICE
+from battery.sources.syntax.lines import SKIP_ADVICE, Omissions
 from battery.sources.syntax.numerals import Numerals
 from battery.sources.syntax.records import Records, spread
 from battery.sources.syntax.tokens import LONGEST_TOKEN, POINT, Notation, cleaned
@@ -54,7 +56,7 @@ def values_of(records: Records, columns: list[int], options: ReadOptions, notes:
     field, channel = _joined(records, columns, options), records.channel
     if key is None and len(columns) == 1 and field.base == 10 and field.row < 2 and not field.parting:
         key = key_of(records, columns[0], options)
-    pieces, place = _filled(records, columns, field.parting), len(channel.notes)
+    pieces, place = _filled(records, columns, field.parting, options), len(channel.notes)
     channel.notes += ["", *notes]
     headings = tuple(_heading(records, at) for at in columns)
     if key is not None and records.fields[key].key_of == 0 and records.unit == "column":  # as `uniq -c` gives them
@@ -148,16 +150,24 @@ def _row(records: Records, columns: Sequence[int]) -> int:
     fields = records.fields
     if len(columns) > 1 or fields[columns[0]].row:
         return sum(fields[at].row or not fields[at].parting for at in columns)
-    for other in fields[: min(columns[0], 3)]:
+    for at, other in enumerate(fields[: min(columns[0], 3)]):
         if (length := usual_length(len(list(run)) for _, run in itertools.groupby(other.cells))) > 2:
+            records.channel.notes.append(f"Took each run of {length} with the same {records.which([at])} for a record.")
             return length
     return 0
 
 
-def _filled(records: Records, columns: list[int], parting: str) -> Iterator[Cells]:
+def _filled(records: Records, columns: list[int], parting: str, options: ReadOptions) -> Iterator[Cells]:
     """A column may end early, but may have no holes."""
-    first_blank = None
+    first_blank, empty = None, Omissions(records.channel, "row", " without values")
     for cells in records.read(columns):
+        if (
+            options.skip_other_lines
+            and not (is_filled := np.isin(cells.lines, cells.lines[cells.starts < cells.ends])).all()
+        ):
+            for line in np.unique(cells.lines[~is_filled]).tolist():
+                empty.add(line)
+            cells = cells.picked(is_filled)
         if (blank := cells.starts == cells.ends).any():
             if first_blank is None:
                 first_blank = int(cells.lines[blank.argmax()])
@@ -165,7 +175,8 @@ def _filled(records: Records, columns: list[int], parting: str) -> Iterator[Cell
                 records.channel.notes.append(Note(ending, Topic.LEFT_OUT))
             cells = cells.picked(~blank)
         if first_blank is not None and len(cells) and cells.lines[-1] > first_blank:
-            advice = " Or leave its column out, by naming the others with --column." * (len(columns) > 1)
+            advice = " Or leave its column out with --column." * (len(columns) > 1)
+            advice += " To pass over rows that have no values at all, pass --skip-other-lines." * records.may_skip
             records.refuse(first_blank, f"a value is missing. Fill it in or delete the row.{advice}")
         if len(cells):
             yield spread(cells, parting) if parting else cells

@@ -53,7 +53,7 @@ class Field:
     def parting(self) -> str:
         """The characters that part a cell's values, if it has several."""
         some = self.filled[-BODY_ROWS:]
-        if self.options.notation not in (None, "text", "hex", "words") or not re.search(r"[\s,;|-]", "".join(some)):
+        if self.options.notation not in (None, "text", "hex", "words") or not re.search(r"[\s,;|(-]", "".join(some)):
             return ""
         if are_one_number_each(some, self.options):
             return ""
@@ -63,7 +63,7 @@ class Field:
         are_bits = most([not cell.strip("01 ") and len(cell) > 2 * cell.count(" ") + 1 for cell in some])
         if (
             are_bits
-            or not most([len(row) > 1 for row in rows], 0.2)
+            or not most([row != [cell] for row, cell in zip(rows, some, strict=True)], 0.2)
             or most([bool(_TIME_IN_CELL.match(c)) for c in some])
         ):
             return ""
@@ -101,7 +101,8 @@ class Field:
         if most([bool(_TIME_IN_CELL.match(cell)) for cell in some], 0.5):
             return Kind.TIMES
         length = usual_length(map(len, [*some, ""])) * most([" " not in cell for cell in some])
-        if length < 16 and len(set(self.values)) <= 0.6 * len(self.values):
+        are_cards = most([bool(re.fullmatch(r"\w+ of \w+", cell)) for cell in some])
+        if are_cards or (length < 16 and len(set(self.values)) <= 0.6 * len(self.values)):
             return Kind.WORDS
         has_unit = most([bool(re.fullmatch(r"[\d.]+[^\d]{1,3}", cell)) for cell in some])
         return Kind.TOKENS if (length and not has_unit) or symbols.claim(some, self.options) else Kind.NAMES
@@ -129,7 +130,7 @@ class Field:
     @cached_property
     def order(self) -> int:
         """1 if it only rises, as times do, and -1 if it only falls."""
-        values: list = self.numbers if self.base else self.values[:BODY_ROWS]
+        values: list = self.numbers if self.base else self.values
         steps = {b - a for a, b in itertools.pairwise(values)} if self.base and len(values) > 5 else set()
         enough = SORTED_BY_CHANCE * (1 if len(set(values)) == len(values) else 3)
         if len(set(values)) < 2 or (len(values) < enough and len(steps) != 1):
@@ -199,8 +200,9 @@ def parts_of(cell: str, parting: str) -> list[str]:
 
 
 def are_one_vocabulary(rows: list[list[str]]) -> bool:
-    """Whether the rows end in words with which others begin, as hands of cards do and "Queen of Hearts" does not."""
-    firsts, lasts = ({row[end] for row in rows} for end in (0, -1))
-    words = [word for row in rows for word in row]
+    """Whether each place has words that the others have, as in hands of cards and not in "Queen of Hearts"."""
+    places = [set(place) for place in zip(*rows, strict=False)][:20] + [{row[-1] for row in rows}] * (len(rows[0]) > 20)
+    seen, words = Counter(word for place in places for word in place), [word for row in rows for word in row]
     are_few = 2 * len(set(words)) > len(words) and max(map(len, words)) - min(map(len, words)) < 2
-    return min(len(firsts), len(lasts)) > 1 and (3 * len(firsts & lasts) > min(len(firsts), len(lasts)) or are_few)
+    are_shared = all(3 * sum(seen[word] > 1 for word in place) > len(place) for place in places)
+    return min(map(len, places)) > 1 and (are_shared or are_few or len(places) == 1)

@@ -89,7 +89,8 @@ class Keyed(Records):
         keys = [self.fields[column].name for column in columns] * (not self.is_one_list)
         which = f"{self.which(columns)} of each list" if self.is_one_list else f"the {self.which(columns)}"
         which = which if any(keys) or self.is_one_list else "the values"
-        return f"Read {which} of the JSON as {spelling}.", {"format": "json", **({"keys": keys} if any(keys) else {})}
+        form = "JSON" if b'"' in self._sample.start[:200] else "printed data"
+        return f"Read {which} of the {form} as {spelling}.", {"format": "json", **({"keys": keys} if any(keys) else {})}
 
     def _leaves(self, columns: Sequence[int], is_quick: bool) -> Iterator[tuple[int, Leaf]]:
         """With the place of its field among `columns`. Records that lack the first of them are counted."""

@@ -14,7 +14,15 @@ from battery.errors import InputError
 from battery.sources.syntax.delimited import SUMMARY
 from battery.sources.syntax.encoding import decoded
 from battery.sources.syntax.fields import Kind
-from battery.sources.syntax.lines import BODY_ROWS, Omissions, OtherLines, Sample, line_blocks, numbered_lines
+from battery.sources.syntax.lines import (
+    BODY_ROWS,
+    NO_RECORD,
+    Omissions,
+    OtherLines,
+    Sample,
+    line_blocks,
+    numbered_lines,
+)
 from battery.sources.syntax.records import Records
 from battery.sources.syntax.splitting import Splitter
 from battery.sources.syntax.templates import MARK, Lexer, Template
@@ -39,12 +47,13 @@ class Layout(Records):
         names = names + [
             label for label, n in labels.items() if n >= max(3, len(sample.body) / 20) and label not in names
         ]
+        self.is_glued = bool(re.search(rb"[A-Za-z\])][:=]_", self.template.shown))  # its labels to their values
         self._numeric: set[int] = set()
         self._arrange(names, list(range(len(names))))
         rows = {number: row for number, line in sample.lines.items() if (row := self._cells(line))}
         fields = [self.lexer.field(name, [row.get(at, b"") for row in rows.values()]) for at, name in enumerate(names)]
-        # --column numbers the values: without a label, times come last, and beside labels so does an index.
-        is_last = [not f.name and (f.kind == Kind.TIMES or (any(names) and f.is_label)) for f in fields]
+        # --column numbers the values: without a label, times come last, and beside glued labels so does an index.
+        is_last = [not f.name and (f.kind == Kind.TIMES or (self.is_glued and f.is_label)) for f in fields]
         self._arrange(names, sorted(self._places, key=is_last.__getitem__))
         fields = [fields[at] for at in self._places]
         self._numeric = {at for at, field in enumerate(fields) if field.base == 10 and options.skip_other_lines}
@@ -105,7 +114,7 @@ class Layout(Records):
                 continue
             cells, lines = [], []
             for number, line in numbered_lines(first, block):
-                row = self._cells(line := line.strip())
+                row = {} if NO_RECORD.match(line := line.strip()) else self._cells(line)
                 found = [row[column] for column in columns if column in row]
                 if len(found) == len(columns) or (found and not is_aligned and all(self._names[c] for c in columns)):
                     if (

@@ -24,7 +24,7 @@ FIRST_LOOK = 2**16
 BODY_ROWS = 200
 MOST_CELLS = 50_000
 SKIP_ADVICE = "To pass over status lines, and have them counted, pass --skip-other-lines."
-NO_RECORD = re.compile(rb"\s*+(?:$|#(?!\d)|%|//(?![\w+/=]{12,}$))")  # a blank line or a comment
+NO_RECORD = re.compile(rb"\s*+(?:$|#(?!\d|[\da-fA-F]{3,}+\s*$)|%|//(?![\w+/=]{12,}$))")  # a blank line or a comment
 _Line = TypeVar("_Line")
 
 
@@ -75,13 +75,18 @@ class Sample:
         return decoded(self.raw[line - 1]).strip() if 0 < line <= len(self.raw) else ""
 
     def header_before(self, line: int) -> list[str]:
-        """A note on the lines above it, if there are any."""
-        if not (above := [number for number, text in self.lines.items() if number < line and text.strip(b",;|")]):
-            return []
+        """Notes on the lines above it."""
+        above = [number for number, text in self.lines.items() if number < line and text.strip(b",;|")]
+        comments = sum(bool(NO_RECORD.match(text) and text.strip()) for text in self.raw[: line - 1])
+        notes: list[str] = [Note(f"Passed over {counted(comments, 'opening comment')}.", Topic.LEFT_OUT)] * bool(
+            comments
+        )
+        if not above:
+            return notes
         last = f"line {above[-1]}, {quoted(self.text(above[-1]))}"
         if len(above) == 1:
-            return [f"Took {last}, as a header."]
-        return [Note(f"Took {counted(len(above), 'line')} as a header, to {last}.", Topic.LEFT_OUT)]
+            return [*notes, f"Took {last}, as a header."]
+        return [*notes, Note(f"Took {counted(len(above), 'line')} as a header, to {last}.", Topic.LEFT_OUT)]
 
     def rows(self, delimiter: str | None, commas: bool = True, labels: bool = False) -> tuple[list[Row], bool]:
         """The first rows, cut as the reader will cut them, and whether they are all."""
@@ -156,7 +161,7 @@ class OtherLines:
 
     def __init__(self, channel: Channel, options: ReadOptions) -> None:
         self._channel, self._skips = channel, options.skip_other_lines
-        self._omitted = Omissions(channel, "other line")
+        self._omitted, self._comments = Omissions(channel, "other line"), Omissions(channel, "comment")
         self._words: Counter[bytes] = Counter()
         if self._skips:
             channel.info["other_lines"] = 0
@@ -164,7 +169,10 @@ class OtherLines:
 
     def meet(self, number: int, line: bytes, complaint: str = "") -> bytes:
         """Returns the blank line that takes its place."""
-        if NO_RECORD.match(text := line.strip()) or re.fullmatch(rb"[\])}]+[;,]?|[-=*_]{3,}", text):
+        if re.fullmatch(rb"[\])}]*[;,]?|[-=*_]{3,}", text := line.strip()):
+            return b""
+        if NO_RECORD.match(text):
+            self._comments.add(number)
             return b""
         if not self._skips:
             raise InputError(f"{self._channel.name}, line {number}: {quoted(decoded(text))} {complaint} {SKIP_ADVICE}")

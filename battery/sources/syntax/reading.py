@@ -1,5 +1,6 @@
 """From a text to its records. Formats that can be verified come first; the rest is a table or has a layout."""
 
+import contextlib
 import re
 from dataclasses import replace
 
@@ -54,9 +55,16 @@ def _table_or_layout(sample: Sample, options: ReadOptions) -> Records | None:
     if layout and (len(layout.lines) < 2 or layout.share < (0.25 if options.skip_other_lines else 0.5)):
         layout = None
     asked = [str(each).split(",")[0].casefold() for each in (options.column, options.by) if each not in (None, "all")]
-    is_dressed = layout and layout.is_dressed and not _is_headed(sample, layout) and _has_values(layout)
-    if layout and is_dressed and all(_speaks_of(layout, sample.body[0], each) for each in asked):
-        return layout.checked()
+    if layout and layout.is_dressed and _has_values(layout) and not _is_headed(sample, layout):
+        with contextlib.suppress(InputError):
+            if _is_spoken_of(table := table_or_list(sample, options), layout, asked):
+                return (
+                    table
+                    if not options.skip_other_lines
+                    else table_or_list(_without_other_lines(sample, layout, options), options)
+                )
+        if all(each[:1].isdigit() or any(each in f.name.casefold() for f in layout.fields) for each in asked):
+            return layout.checked()
     if layout and options.skip_other_lines:
         sample = _without_other_lines(sample, layout, options)
         layout = Layout(sample, replace(options, skip_other_lines=None)) if sample.lines else None
@@ -72,17 +80,20 @@ def _table_or_layout(sample: Sample, options: ReadOptions) -> Records | None:
     return None if is_prose and options.notation is None and not asked else table
 
 
-def _speaks_of(layout: Layout, line: bytes, column: str) -> bool:
-    """A number counts the cells of a table, unless that cell would hold a label."""
-    if not column[:1].isdigit():
-        return any(column in field.name.casefold() for field in layout.fields)
-    cells = re.split(rb"[\t,;|]" if re.search(rb"[\t,;|]", line) else rb" +", re.sub(TIME.encode(), b"0", line))
-    wanted = cells[int(re.split(r"\D", column)[0][:9]) - 1 :][:1]
-    return (
-        any(re.search(rb"[A-Za-z\])][:=]\S", cell) for cell in cells)
-        or not wanted
-        or bool(re.search(rb"[:=]", wanted[0]))
-    )
+def _is_spoken_of(table: Records | None, layout: Layout, asked: list[str]) -> bool:
+    """Whether --column, or the question that asks for it, is to number the cells of the table and not the fields."""
+    if not table or layout.is_glued:
+        return False
+    own = [field for field in layout.fields if not field.is_label]
+    cells = [
+        at
+        for at, f in enumerate(table.fields)
+        if not f.is_label and not f.parting and not re.search("[:=]", f.values[0])
+    ]
+    if asked:
+        return all(each[:1].isdigit() and int(re.split(r"\D", each)[0][:9]) - 1 in cells for each in asked)
+    is_same = [field.values for field in own] == [table.fields[at].values for at in cells]
+    return is_same and len(own) > 1 and not all(field.name for field in own)
 
 
 def _is_prose(field: Field, records: Records) -> bool:
@@ -108,12 +119,11 @@ def _is_headed(sample: Sample, layout: Layout) -> bool:
     """Whether headings stand above the first record, parted as its cells are."""
     above = [text for line, text in sample.lines.items() if line < layout.lines[0]]
     first = sample.lines[layout.lines[0]]
-    if not above or re.search(rb"[:=]", above[-1]):
-        return False
     bare = re.sub(rb'"[^"]*"|%s' % TIME.encode(), b"", first)
     if re.search(rb"[A-Za-z]{2} ?[:=] ?[\[({]?-?\d|^[\[({]", bare):
         return False
-    return any(0 < above[-1].count(mark) == bare.count(mark) for mark in (b"\t", b";", b"|", b","))
+    headings = [re.sub(rb'"[^"]*"', b"", text) for text in above[:1] + above[-1:] if not re.search(rb"[:=]", text)]
+    return any(0 < text.count(mark) == bare.count(mark) for text in headings for mark in (b"\t", b";", b"|", b","))
 
 
 def _without_other_lines(sample: Sample, layout: Layout, options: ReadOptions) -> Sample:

@@ -142,6 +142,9 @@ def _first_row(sample: Sample, rows: list[Row], columns: list[Field], width: int
             break
         start -= 1
     is_headed = start and len(rows[start - 1].cells) == width > 1
+    are_numbered = [Field("", [row.cell(at) for at in numbers]).counts_rows for row in rows[start : start + 3]]
+    if texts and len(numbers) > 3 and not is_headed and are_numbered == [True, False, False]:  # as in `die,1,2,3,4`
+        return start + 1
     return start + (not is_headed and _is_pandas_header(sample, rows[start:], width))
 
 
@@ -195,7 +198,8 @@ def _free_list(sample: Sample, commas: bool, options: ReadOptions) -> Records | 
             return None  # a few words of prose
     elif not later.base and options.notation is None and later.kind != Kind.TOKENS:
         lines = [row.cells for row in body_of(rows)]
-        if not are_one_vocabulary(lines if len(lines) > 20 or later.kind != Kind.WORDS else [[w] for w in later.cells]):
+        ends = [[line[0], line[-1]] for line in lines]
+        if (len(lines) > 20 or later.kind != Kind.WORDS) and not are_one_vocabulary(ends):
             return None
 
     def is_data(row: Row) -> bool:

@@ -177,7 +177,7 @@ def _weight(rows: list[list[bytes]]) -> float:
 def are_alike(fields: Sequence[Field], fewest: int = 48) -> bool:
     """Whether they could be one list of numbers, printed several to a line, or one row of small ones, sorted."""
     columns = [field.numbers for field in fields[:BODY_ROWS]]
-    if not all(columns) or len({any(isinstance(value, float) for value in each) for each in columns}) > 1:
+    if not all(columns) or len({most([isinstance(value, float) for value in each], 0.2) for each in columns}) > 1:
         return False
     if len(columns[0]) > 5 and all(row[-1] == sum(row[:-1]) for row in zip(*columns, strict=False)):
         return False

@@ -42,7 +42,7 @@ def test_every_field_that_is_left_out_is_named_with_its_reason():
     found = located(table("n,day,seed,who,roll", range(300), days, [7] * 300, DICE, ROLLS))
     (note,) = [note for note in found.data.notes if isinstance(note, Note) and note.topic == Topic.LEFT_OUT]
     assert found.values == ROLLS
-    for part in ("1 ('n')", "2 ('day'): dates or times", "3 ('seed'): always the same", "4 ('who'): words", "stuck"):
+    for part in ("1 ('n')", "2 ('day'): dates or times", "3 ('seed'): only one value", "4 ('who'): words", "stuck"):
         assert part in note
 
 
@@ -53,13 +53,23 @@ def test_every_field_that_is_left_out_is_named_with_its_reason():
         table("elapsed,adc", NOISE, [512] * 300),
         table("temperature,value", NOISE, [512] * 300),
         table("age,result", NOISE, COIN),
+        table("roll,die1,die2", range(300), ROLLS, [0] * 300),
+        table("player,side", RNG.choices(["Ann", "Bob"], k=300), ["Heads"] * 300),
+        table("value,weight", sorted(NOISE), ROLLS),
+        table("die,1,2,3,4", ["red", "blue", "green"], *([50 + a, 61 - a, 55] for a in (0, 9, 3, 5))),
+        lines(
+            f"{at},{a} vs {b},{coin},{a}" for at, (a, b, coin) in enumerate(zip(DICE, DICE[::-1], COIN, strict=True))
+        ),
+        lines(f"rng={at} temp={each}" for at, each in enumerate(NOISE)),
+        lines(f"user={each} session={0xABC << 100 | at:x}" for at, each in enumerate(NOISE)),
+        str(list(zip(ROLLS, COIN, strict=True))),
         lines(f"t={each} adc=512" for each in NOISE),
         json.dumps([{"ms": each, "random": 512} for each in NOISE]),
         pd.DataFrame({"ms": NOISE, "random": 512}),
         lines(f"{a}+{b}={a + b}" for a, b in zip(ROLLS, ROLLS[::-1], strict=True)),
         lines(f"Lotto,{RNG.randint(1, 28)},{joined(row)}" for row in BALLS),
     ],
-    ids=range(9),
+    ids=lambda source: str(source)[:20],
 )
 def test_two_plausible_choices_are_a_question(source):
     with pytest.raises(InputError, match="Choose with --column"):
@@ -89,6 +99,35 @@ def test_two_plausible_choices_are_a_question(source):
 def test_like_fields_are_one_record(source, rows):
     found = located(source)
     assert (found.values, found.row) == (flat(rows), len(rows[0]))
+
+
+def test_a_stuck_place_belongs_to_its_record():
+    orders = [[*RNG.sample(range(1, 10), 9), 10] for _ in range(100)]
+    assert located(lines(joined(order, " ") for order in orders)).values == flat(orders)
+    draws = [[*row, 77] for row in BALLS]
+    assert located(table("n1,n2,n3,n4,n5,n6,Powerball", map(joined, draws))).values == flat(draws)
+
+
+def test_the_numbers_in_a_question_are_those_that_column_takes():
+    text = lines(f"Roll {at}: {a} + {b} = {a + b}" for at, (a, b) in enumerate(zip(ROLLS, NOISE, strict=True)))
+    with pytest.raises(InputError, match="3, 5, 7"):
+        located(text)
+    assert (located(text, column=3).values, located(text, column=5).values) == (ROLLS, NOISE)
+
+
+def test_rows_without_values_are_refused_or_counted():
+    text = lines(["day,a,b,prize", *(f"Mon,{a},{b},5\nMon,,,7" for a, b in zip(ROLLS, NOISE, strict=True))])
+    with pytest.raises(InputError, match=r"line 3: a value is missing.*--skip-other-lines"):
+        located(text, column="a,b")
+    found = located(text, column="a,b", skip_other_lines=True)
+    assert (found.values, "Passed over 300" in found.notes) == (flat(zip(ROLLS, NOISE, strict=True)), True)
+
+
+def test_what_only_looks_like_a_comment_or_two_fields_is_one_value():
+    colours = [0xFFFFFF] * 9 + [RNG.getrandbits(24) for _ in range(99)]
+    assert located(lines(f"#{colour:06x}" for colour in colours)).values == colours
+    deck = [f"{rank} of {suit}" for rank in ("Ace", "Two", "Three", "King") for suit in ("Clubs", "Hearts", "Spades")]
+    assert located(lines(deck)).values == deck
 
 
 def test_a_claim_may_say_how_many_fields_make_a_draw():
