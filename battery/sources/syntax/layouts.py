@@ -81,14 +81,14 @@ class Layout(Records):
     def _cells(self, line: bytes) -> dict[int, bytes]:
         if self.template.names and (found := self.template.pattern.fullmatch(line)):
             return {at: found[place + 1] for at, place in enumerate(self._places) if place < len(self.template.names)}
-        cells: dict[int, bytes] = {}
+        cells: dict[int, list[bytes]] = {}
         for label, cell in self.lexer.pairs.findall(line) if self._by_label else ():
             words = label.split()
             endings = (b" ".join(words[start:]) for start in range(len(words)))
             at = next((self._by_label[each] for each in endings if each in self._by_label), None)
             if at is not None and not (at in self._numeric and cell[:1].isalpha()):
-                cells[at] = cells[at] + b" " + cell if at in cells else cell
-        return cells
+                cells.setdefault(at, []).append(cell)
+        return {at: b" ".join(each) for at, each in cells.items()}
 
     def label(self, column: int) -> str:
         return quoted(self._names[column]) if self.unit == "label" else super().label(column)

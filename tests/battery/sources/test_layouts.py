@@ -1,5 +1,6 @@
 """Known values in layouts that no reader was written for. Each reads back exactly, or is refused."""
 
+import contextlib
 import random
 import string
 import time
@@ -139,8 +140,8 @@ PADDINGS = {
 
 
 @pytest.mark.parametrize("kind", PADDINGS)
-def test_time_is_not_quadratic_in_what_comes_first(kind):
-    """The work of the regular expressions cannot be counted, so this is timed, with a margin of a hundredfold or so."""
+def test_time_is_not_quadratic_in_what_holds_no_values(kind):
+    """The work of a regular expression cannot be counted, so processor time stands in, with a wide margin."""
     began = time.process_time()
     try:
         values = located(PADDINGS[kind] * 80_000 + "\n" + lines(ROLLS)).values
@@ -149,4 +150,6 @@ def test_time_is_not_quadratic_in_what_comes_first(kind):
         assert "comment" not in kind
     else:
         assert values == ROLLS
+    with contextlib.suppress(InputError):
+        located('{"a": [1, 2], ' + PADDINGS[kind] * 160_000 + '"b": 3}')
     assert time.process_time() - began < 15
