@@ -114,50 +114,44 @@ def _plausible(records: Records, pool: list[int], options: ReadOptions) -> list[
     if options.notation in ("tokens", "words"):
         texts = (tokens or names) if options.notation == "tokens" else (words or tokens or names)
         return texts or numbers or words or still or pool
-    outputs = [at for at in pool if _is_output(fields[at])]
-    stems = {stem_of(fields[at].name) for at in numbers} - {""}
+    outputs = {at for at in pool if _is_output(fields[at])}
     stuck = [at for at in still if fields[at].is_constant and not ROWS.fullmatch(fields[at].name)]
     is_all = records.is_one_list or options.column == "all"
-    seen = [value for at in numbers[:20] for value in fields[at].numbers] * (is_all or len(numbers) > 1)
-    # One that never changes, and is headed or valued like the others, is a stuck one of them.
-    among = [
-        at for at in stuck if seen and fields[at].base == 10 and min(seen) - 1 <= fields[at].numbers[0] <= max(seen) + 1
-    ]
-    among = sorted(
-        {*among, *(at for at in stuck if stem_of(fields[at].name) in stems or BONUS.search(fields[at].name))}
-    )
+    among = [at for at in stuck if _is_one_of(fields[at], [fields[each] for each in numbers[:20]], is_all)]
     if options.rows_wanted == len(numbers + stuck):
         return sorted(numbers + stuck)
     group = sorted(numbers + among if numbers else tokens + words + names)
     if len(group) > 1 and records.unit != "key" and like_run(fields, group) == group:
         return group
     if not numbers:
-        headed = [at for at in words if at in outputs and not set(tokens) & set(outputs)]
-        texts = sorted(tokens + headed) or words or names * (not still)
-        still_words = [
-            at for at in pool if fields[at].is_constant and fields[at].kind == Kind.WORDS and _is_drawn(fields[at])
-        ]
-        return _beside_texts(fields, still, sorted(texts + still_words * (not set(texts) & set(outputs)))) or pool
+        texts = (
+            tokens + [at for at in words if at in outputs and not outputs & {*tokens}] or words or names * (not still)
+        )
+        same = [at for at in pool if fields[at].is_constant and fields[at].kind == Kind.WORDS and _is_drawn(fields[at])]
+        return _beside_texts(fields, still, sorted(texts + same * (not outputs & {*texts}))) or pool
     numbers = _without_faces(fields, numbers, still)
     if is_all:
         return sorted({*numbers, *among, *words * (options.column is None)})
-    if drawn := [at for at in numbers if at in outputs or names_draws(fields[at].name)]:
+    if drawn := {at for at in numbers if at in outputs or names_draws(fields[at].name)}:
         # Only its heading tells a time that is not in order.
         numbers = [at for at in numbers if at in drawn or not ROWS.fullmatch(fields[at].name)]
-        rivals = [at for at in outputs if fields[at].base and not set(drawn) & set(outputs)]
-    else:
-        are_times = all(ROWS.fullmatch(fields[at].name) for at in numbers)
-        long = [
-            at
-            for at in pool
-            if fields[at].kind == Kind.TOKENS or (fields[at].base == 16 and len(fields[at].values[0]) > 15)
-        ]
-        rivals = (
-            outputs
-            + stuck * are_times
-            + [at for at in long if records.unit != "column" and fields[at].name and not fields[at].is_constant]
-        )
-    return sorted({*numbers, *rivals, *(at for at in among if len(numbers) > 1 or fields[at].name)})
+        return sorted({*numbers, *among, *(at for at in outputs if fields[at].base and not drawn & outputs)})
+    are_times = all(ROWS.fullmatch(fields[at].name) for at in numbers)
+    labelled = [at for at in pool if records.unit != "column" and _is_named_token(fields[at])]
+    return sorted({*numbers, *among, *outputs, *labelled, *stuck * are_times})
+
+
+def _is_one_of(constant: Field, varied: list[Field], is_all: bool) -> bool:
+    """Whether it is headed or valued like them, and so a stuck one of them."""
+    if constant.name and (BONUS.search(constant.name) or stem_of(constant.name) in {stem_of(f.name) for f in varied}):
+        return True
+    seen = [value for field in varied for value in field.numbers] * (is_all or len(varied) > 1)
+    return bool(seen) and constant.base == 10 and min(seen) - 1 <= constant.numbers[0] <= max(seen) + 1
+
+
+def _is_named_token(field: Field) -> bool:
+    is_token = field.kind == Kind.TOKENS or (field.base == 16 and len(field.values[0]) > 15)
+    return is_token and bool(field.name) and not field.is_constant
 
 
 def _is_output(field: Field) -> bool:

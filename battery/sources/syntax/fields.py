@@ -140,9 +140,7 @@ class Field:
     @cached_property
     def is_constant(self) -> bool:
         """Beyond chance, even for a coin."""
-        if len(set(self.values)) != 1:
-            return False
-        return len(self.values) >= max(2, SORTED_BY_CHANCE // len(self.values[0]) if self.base else 0)
+        return len(set(self.values)) == 1 and len(self.values) >= (SORTED_BY_CHANCE if self.base else 2)
 
     @property
     def is_partly_blank(self) -> bool:

@@ -34,7 +34,9 @@ _LITERAL = rb"""^b('.*'|".*")$"""
 _WRAPPINGS = (
     Wrapping("the fence of backticks", rb"^```.*", sign=rb"\A```"),
     Wrapping("the lines that say BEGIN and END", rb"^-----(BEGIN|END) .*|^=[\w+/]{4}$", sign=rb"\A-----BEGIN "),
-    Wrapping("the name of value_counts", rb"^\S+$", sign=rb"(?s)\A\S++[ \r]*+\n.*\nName: count, dtype", kept=b"face count"),
+    Wrapping(
+        "the name of value_counts", rb"^\S+$", sign=rb"(?s)\A\S++[ \r]*+\n.*\nName: count, dtype", kept=b"face count"
+    ),
     Wrapping("the length of the C array", rb"unsigned int \w+_len = \d+;", sign=rb"\Aunsigned char"),
     Wrapping(
         "the last line of a pandas Series", rb"^(Name: |Length: |dtype: ).*", sign=rb"\n(Name: .*)?dtype: \w+\s*\Z"
