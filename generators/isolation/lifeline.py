@@ -65,8 +65,7 @@ class _Job:
     def __init__(self) -> None:
         from generators.isolation import windows
 
-        self._windows: Any = windows
-        self._job = self._windows.new_job()
+        self._windows, self._job = windows, windows.new_job()
 
     def start(self, arguments: Any, own_session: bool = False, **options: Any) -> "subprocess.Popen[bytes]":
         child: Any = subprocess.Popen(arguments, creationflags=_SUSPENDED, **options)  # or its children might slip out

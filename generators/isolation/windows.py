@@ -5,10 +5,8 @@ import sys
 from ctypes import wintypes
 from typing import Any
 
-assert sys.platform == "win32"
-
-_KERNEL = ctypes.WinDLL("kernel32", use_last_error=True)
-_KERNEL.CreateJobObjectW.restype = wintypes.HANDLE
+_ctypes: Any = ctypes  # some of whose names exist only on Windows
+_KERNEL: Any = _ctypes.WinDLL("kernel32", use_last_error=True) if sys.platform == "win32" else None
 _EXTENDED_LIMITS, _KILL_ON_CLOSE = 9, 0x2000
 
 
@@ -26,15 +24,16 @@ class _Limits(ctypes.Structure):
 
 
 def new_job() -> Any:
+    _KERNEL.CreateJobObjectW.restype = wintypes.HANDLE
     job, limits = wintypes.HANDLE(_KERNEL.CreateJobObjectW(None, None)), _Limits(flags=_KILL_ON_CLOSE)
     if not _KERNEL.SetInformationJobObject(job, _EXTENDED_LIMITS, ctypes.byref(limits), ctypes.sizeof(limits)):
-        raise ctypes.WinError(ctypes.get_last_error())
+        raise _ctypes.WinError(_ctypes.get_last_error())
     return job
 
 
 def resume_in_job(process: int, job: Any) -> None:
     _KERNEL.AssignProcessToJobObject(job, wintypes.HANDLE(process))
-    ctypes.WinDLL("ntdll").NtResumeProcess(wintypes.HANDLE(process))
+    _ctypes.WinDLL("ntdll").NtResumeProcess(wintypes.HANDLE(process))
 
 
 def end_job(job: Any) -> None:
