@@ -151,7 +151,7 @@ class _Tfp(Distribution):
         return bijector.forward, bijector.inverse, lambda y: bijector.forward_log_det_jacobian(y, rank)
 
     def holds(self, x: np.ndarray) -> np.ndarray | None:
-        return (x >= 0).all(axis=-1) if self.kind in _WITH_A_TOTAL else None
+        return np.asarray((x >= 0).all(axis=-1)) if self.kind in _WITH_A_TOTAL else None
 
     def bounds(self) -> tuple[Any, Any] | None:
         if (parts := self.given.parameters.get("components_distribution")) is not None:

@@ -69,7 +69,7 @@ class Walk:
     def log_density(self, y: np.ndarray) -> np.ndarray:
         """For each member; -inf outside the region."""
         distribution = self._distribution
-        inside = (abs(self._flat(y)) < self._furthest).all(axis=-1)
+        inside = np.asarray((abs(self._flat(y)) < self._furthest).all(axis=-1))
         if not (self._bijection or self._on_a_sphere) and (held := distribution.holds(y)) is not None:
             inside &= held
         if not inside.any():
