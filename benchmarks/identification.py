@@ -1,10 +1,11 @@
 """Measures `identify`.
 
-    python -m benchmarks.identification captures [FOLDER] [--only REGEX]   # the fewest values that do, and the time
+    python -m benchmarks.identification captures [FOLDER] [--only REGEX]   # the values needed, and the time
     python -m benchmarks.identification cells                              # the 72 cells of dice, with `audit`
     python -m benchmarks.identification sound [--count 1000] [--max-time 60s] [--alpha 1e-6]
 
-FOLDER holds what tests/battery/identifying/captures/make.sh prints. Times are of the processor, over all threads.
+FOLDER holds what tests/battery/identifying/captures/make.sh prints. The values needed are those that gave the state
+and those held back. Times are of the processor, over all threads.
 """
 
 import argparse
@@ -23,6 +24,7 @@ import numpy as np
 
 import battery
 import generators
+from battery.identifying.referee import Referee
 
 CAPTURES = Path(__file__).parents[1] / "tests/battery/identifying/captures"
 FLAWED = (
@@ -47,14 +49,14 @@ def read_captures(folder: Path) -> tuple[dict[str, list], int]:
 
 def measure_captures(folder: Path, only: str, max_time: str) -> None:
     captures, _ = read_captures(folder)
-    print("| Capture | Values | Of them, used | Seconds | Generator: form |\n|---|--:|--:|--:|---|")
+    print("| Capture | Values | Needed | Seconds | Generator: form |\n|---|--:|--:|--:|---|")
     for name, values in captures.items():
         if re.search(only, name):
             began = time.process_time()
             found = battery.identify(values[:-10], max_time=max_time).identity
             seconds, count = time.process_time() - began, len(values) - 10
             is_right = found and found["next"] == values[-10:]
-            used = count - found["confirmed"] if found else ""
+            used = count - found["confirmed"] + Referee(values[:-10], 1e-6).held if found else ""
             told = f"{found['generator']}: {found['form']}" if found else ""
             print(f"| {name} | {count} | {used} | {seconds:.1f} | {told}{'' if is_right else ' MISSED'} |", flush=True)
 

@@ -152,12 +152,12 @@ def _searched(
         held = f"The state was found by {match.candidate.method}."
         return match, _no_answer(""), [Note(held, Topic.METHOD)]
     judgement = judge(wording.outcomes_of(search.ledger), alpha)
-    notes = list(wording.notes_of(search.ledger, readings, "--max-time"))
+    notes = list(wording.notes_of(search.ledger, readings))
     if maybe := referee.unconfirmed:
         notes.append(
             Note(f"{maybe.generator} gives all these values, but so few could fit by chance. Get more.", Topic.ADVICE)
         )
-    if not search.ledger or not any(entry.forms or entry.searched for entry in search.ledger.values()):
+    if not any(entry.forms or entry.searched for entry in search.ledger.values()):
         return None, _no_answer("No form of the catalogue gives values that are written like these."), notes
     if is_little or judgement.verdict != "pass":
         reason = few if is_little else "Nothing could be ruled out or searched."

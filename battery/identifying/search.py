@@ -101,8 +101,9 @@ class Search:
         for order, hashing in enumerate(hashes.hashings(seen) if isinstance(seen[0], str) else ()):
             for numbers in hashes.number_sets(self.times, len(seen)):
                 run = functools.partial(self._try_hashes, hashing, numbers)
-                abandon = functools.partial(self.ledger[hashing.name].covered, numbers.text, False)
+                abandon = functools.partial(self.ledger[hashing.name].covered, numbers.text, numbers.kind, False)
                 rarity = 0.02 if numbers.stride > 1 or numbers.seconds < 0.2 else 0.3
+                rarity *= 10 if hashing.is_cut and numbers.seconds > 0.2 else 1
                 yield Job(
                     hashing.name,
                     numbers.seconds,
@@ -145,7 +146,7 @@ class Search:
             if ending is Ending.RULED_OUT:
                 self._open.pop(guess, None)
         elif ending in (Ending.RULED_OUT, Ending.CUT_SHORT):
-            entry.covered(method.covers, ending is Ending.RULED_OUT)
+            entry.covered(method.covers, method.covers, ending is Ending.RULED_OUT)
         return None
 
     def _pattern(self, guess: Guess) -> tuple[Pattern | None, int]:
@@ -168,16 +169,16 @@ class Search:
                 for guess in by_pattern[patterns[index]]:
                     if match := self._judge(guess, state, f"a search of {some.text}", self._pattern(guess)[1]):
                         return match
-            self.ledger[guesses[0].family.name].covered(str(some), True)
+            self.ledger[guesses[0].family.name].covered(str(some), some.kind, True)
         return None
 
     def _abandon_seeds(self, guesses: Sequence[Guess], some: seeds.Seeds) -> None:
         if any(guess in self._open for guess in guesses):
-            self.ledger[guesses[0].family.name].covered(str(some), False)
+            self.ledger[guesses[0].family.name].covered(str(some), some.kind, False)
 
     def _try_hashes(self, hashing: hashes.Hashing, numbers: hashes.Numbers) -> Match | None:
         match = hashing.search(numbers, self.referee, self.deadline)
-        self.ledger[hashing.name].covered(numbers.text, True)
+        self.ledger[hashing.name].covered(numbers.text, numbers.kind, True)
         return match
 
     def _judge(self, guess: Guess, state: State, method: str, used: int, start: int = 0) -> Match | None:

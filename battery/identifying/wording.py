@@ -17,7 +17,7 @@ LOOKS_FOR = "Finds values that a well-known generator gives, by recovering its s
 _SHOWN = 10
 NO_ASSURANCE = (
     "This does not show that the source is safe. Only these generators and forms were tried, on values taken as "
-    "consecutive; the code that makes them is the real evidence."
+    "consecutive; the code that makes them is the real evidence. `audit` tests whether they are fair."
 )
 
 
@@ -102,8 +102,8 @@ def outcomes_of(ledger: Ledger) -> list[Outcome]:
             **({"seeds": entry.searched} if entry.searched else {}),
         }
         if Ending.RULED_OUT in entry.forms.values() or any(entry.searched.values()):
-            extent = "every state" if entry.is_ruled_out else "in part"
-            outcomes.append(Outcome(0, None, 0.0, "", detail, test=f"{name}, {extent}", family=name, kind="structure"))
+            extent = "ruled out" if entry.is_ruled_out else "partly searched"
+            outcomes.append(Outcome(0, None, 0.0, "", detail, test=f"{name} ({extent})", family=name, kind="structure"))
         elif entry.forms or entry.searched:
             outcomes.append(Outcome(0, None, None, _why_not(entry), detail, test=name, family=name, kind="structure"))
     return outcomes
@@ -120,8 +120,7 @@ def _rough(count: int) -> str:
     return f"{math.ceil(count / unit) * unit:,}"
 
 
-def notes_of(ledger: Ledger, readings: Sequence[Reading], limit: str) -> Iterator[Note]:
-    """`limit` names what cut searches short."""
+def notes_of(ledger: Ledger, readings: Sequence[Reading]) -> Iterator[Note]:
     if readings:
         yield Note(f"The values were tried as {listed((each.text for each in readings), 'or')}.", Topic.METHOD)
     whole = [name for name, entry in ledger.items() if entry.is_ruled_out]
@@ -138,7 +137,7 @@ def notes_of(ledger: Ledger, readings: Sequence[Reading], limit: str) -> Iterato
         "Not found, but not ruled out": _forms(rest, Ending.UNSETTLED),
         "Not ruled out, since such values give away only a weak seed": _forms(rest, Ending.NO_METHOD),
         "Searched without a match": _seeds(rest, True),
-        f"Cut short by {limit}": [*_forms(rest, Ending.CUT_SHORT), *_seeds(rest, False)],
+        "Cut short by --max-time": _forms(rest, Ending.CUT_SHORT) + _seeds(rest, False),
     }
     for title, items in sections.items():
         if items:
@@ -150,9 +149,12 @@ def _forms(entries: dict[str, Entry], ending: Ending) -> list[str]:
 
 
 def _seeds(entries: dict[str, Entry], is_finished: bool) -> list[str]:
-    """Generators that got equally far are named together."""
-    groups: dict[str, list[str]] = {}
+    """Each set of seeds once, with the generators that it goes for."""
+    names: dict[str, list[str]] = {}
     for name, entry in entries.items():
-        if own := sorted(seeds for seeds, done in entry.searched.items() if done == is_finished):
-            groups.setdefault("; ".join(own), []).append(name)
-    return [f"{listed(names)} ({seeds})" for seeds, names in groups.items()]
+        for seeds in entry.frontier(is_finished):
+            names.setdefault(seeds, []).append(name)
+    together: dict[str, list[str]] = {}
+    for seeds, own in names.items():
+        together.setdefault(listed(own), []).append(seeds)
+    return [f"{generators} ({'; '.join(seeds)})" for generators, seeds in together.items()]

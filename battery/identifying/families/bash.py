@@ -87,7 +87,7 @@ def _sift(first: int, folds: int, jumps: np.ndarray, tables: np.ndarray, hits: n
             hits[kept] = state
             kept += np.uint64(table[np.uint64((x ^ x >> 16 & folded) & _SIZE - 1)])
         count = np.int64(kept)
-    return count
+    return int(count)
 
 
 def _forms(folds: bool, size: int) -> Iterator[Form]:

@@ -59,13 +59,15 @@ def _low_forms() -> list[int]:
 @functools.cache
 def _checks() -> list[int]:
     """The sets of those bits whose xor is 0 in any state."""
-    count, pivots, checks = len(_low_forms()), {}, []
+    count, checks = len(_low_forms()), []
+    pivots: dict[int, int] = {}
     for place, form in enumerate(_low_forms()):
         row = form << count | 1 << place
         while row >> count and row.bit_length() in pivots:
             row ^= pivots[row.bit_length()]
         pivots[row.bit_length()] = row
-        checks += [] if row >> count else [row]
+        if not row >> count:
+            checks.append(row)
     return checks
 
 
@@ -112,7 +114,7 @@ def _consistent(choices: Sequence[set[int]]) -> Iterator[tuple[int, ...]]:
 
 
 def _from_splitmix(seeds: np.ndarray, count: int) -> np.ndarray:
-    return np.array(list(itertools.islice(_words(splitmix.seeded(seeds, 4)), count)))
+    return np.array(list(itertools.islice(_words(list(splitmix.seeded(seeds, 4))), count)))
 
 
 def _as_lua(seeds: np.ndarray, count: int) -> np.ndarray:

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 
 from battery.identifying.clock import Stretch, as_time
 from battery.identifying.family import Deadline, Seed
+from battery.identifying.readings.reading import Value
 from battery.identifying.readings.tokens import Template
 from battery.identifying.referee import Candidate, Match, Referee
 
@@ -25,6 +26,7 @@ _UNEVEN = "The numbers rise by uneven steps, so the next tokens are among the ha
 class Numbers:
     text: str
     parts: tuple[range, ...]
+    kind: str  # each set of a kind goes on from the one before
     stride: int = 1  # enough to meet one of so many consecutive numbers
 
     @property
@@ -33,13 +35,23 @@ class Numbers:
 
 
 def number_sets(times: Sequence[Stretch], tokens: int) -> Iterator[Numbers]:
-    sets = [Numbers("counters below 100,000", (range(10**5),)), Numbers("counters below 10^7", (range(10**5, 10**7),))]
-    sets += [Numbers(f"the clock's seconds in {each.text}", each.ranges) for each in times[1:]]
+    sets = [
+        Numbers("counters below 100,000", (range(10**5),), "counters"),
+        Numbers("counters below 10^7", (range(10**5, 10**7),), "counters"),
+    ]
+    sets += [Numbers(f"the clock's seconds in {each.text}", each.ranges, "seconds") for each in times[1:]]
     for numbers in sets:
         if numbers.seconds > 0.2 and tokens > 1:
-            yield Numbers(f"consecutive ones of {numbers.text}", numbers.parts, min(tokens, _MOST_TARGETS))
+            yield Numbers(
+                f"{numbers.text}, if consecutive",
+                numbers.parts,
+                f"consecutive {numbers.kind}",
+                min(tokens, _MOST_TARGETS),
+            )
         yield numbers
-    yield from (Numbers(f"the clock's milliseconds in {each.text}", each.ticks(1000)) for each in times[:2])
+    yield from (
+        Numbers(f"the clock's milliseconds in {each.text}", each.ticks(1000), "milliseconds") for each in times[:2]
+    )
 
 
 @dataclass(frozen=True)
@@ -50,6 +62,10 @@ class Hashing:
     template: Template
     digits: int
     is_upper: bool
+
+    @property
+    def is_cut(self) -> bool:
+        return self.digits < _DIGITS[self.name]
 
     @functools.cached_property
     def _function(self) -> Callable:
@@ -77,7 +93,8 @@ class Hashing:
 
     def _follow(self, number: int, at: int, used: int, referee: Referee) -> Match | None:
         """From the number of one token to those of the others."""
-        seen, places = referee.seen, {}
+        seen = referee.seen
+        places: dict[Value, int] = {}
         for distance in range(_NEARBY if len(seen) > 1 else 0):  # to a neighbour
             places |= {self.token(each): each for each in (number - distance, number + distance) if each >= 0}
             if seen[at - 1 if at else 1] in places:

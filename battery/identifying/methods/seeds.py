@@ -29,10 +29,15 @@ class Seeds:
     parts: tuple[Sequence[int], ...]
     skips: int = 0  # the values may start after so many words
     rarity: float = 1.0
+    series: str = ""  # of sets, each of which holds the one before
     is_first_look: bool = False  # cheap, and too few to fit a state by chance
 
     def __str__(self) -> str:
         return self.text + (f", with up to {self.skips:,} words skipped" if self.skips else "")
+
+    @property
+    def kind(self) -> str:
+        return self.series or str(self)
 
     def seconds(self, seeding: Seeding, patterns: int) -> float:
         nanoseconds = seeding.nanoseconds + 10 + (self.skips + 1) * (2 + patterns)
@@ -40,21 +45,23 @@ class Seeds:
 
 
 def seed_sets(seeding: Seeding, times: Sequence[Stretch]) -> Iterator[Seeds]:
-    yield Seeds("seeds below 65,536", (_FAVOURITES, range(2**16)), is_first_look=True)
+    yield Seeds("seeds below 65,536", (_FAVOURITES, range(2**16)), series="small", is_first_look=True)
     yield Seeds("favourite seeds such as 42", (_FAVOURITES,), seeding.deepest, rarity=3)
     yield Seeds("seeds below 10,000", (range(10_000),), 2000, rarity=4)
-    yield Seeds("seeds below 2^25", (range(2**16, 2**25),), rarity=6)  # which holds process ids and dates
+    yield Seeds(
+        "seeds below 2^25", (range(2**16, 2**25),), rarity=6, series="small"
+    )  # which holds process ids and dates
     for ticks in seeding.clocks:
         unit = "seconds" if ticks == 1 else "milliseconds"
         for rank, stretch in enumerate(times if ticks == 1 else times[:2]):
             text, parts = f"the clock's {unit} in {stretch.text}", stretch.ticks(ticks)
             is_first = ticks == seeding.clocks[0] and rank == (ticks == 1)
             if ticks > 1 or rank:
-                yield Seeds(text, parts, rarity=0.3 if ticks == 1 else 3, is_first_look=is_first)
+                yield Seeds(text, parts, rarity=0.3 if ticks == 1 else 3, series=unit, is_first_look=is_first)
             if ticks == 1 and rank < 3:
-                yield Seeds(text, parts, min(seeding.deepest, (10_000, 1000, 100)[rank]), rarity=3)
+                yield Seeds(text, parts, min(seeding.deepest, (10_000, 1000, 100)[rank]), rarity=3 if rank else 1)
     if seeding.every_seed:
-        yield Seeds("every seed", (range(seeding.every_seed),), rarity=2)
+        yield Seeds("every seed", (range(seeding.every_seed),), rarity=2, series="small")
 
 
 def search(

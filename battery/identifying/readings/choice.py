@@ -17,7 +17,7 @@ def readings_of(
         return float_readings(seen, bounds)
     if isinstance(seen[0], str):
         return token_readings(seen, alphabet, bounds)
-    width = len(str(max(seen)))
+    width = len(str(min(max(seen), 10**20)))
     readings = integer_readings(seen, bounds)
     if min(seen) >= 0 and 3 < width <= 20 and (0, 10**width) in {(-each.split(0)[0], each.size) for each in readings}:
         readings.append(replace(_digits(width), doubt=2.0))

@@ -9,6 +9,7 @@ from battery.identifying.readings.reading import Reading, Value, likeliest
 
 _MOST_RANGES = 12
 _NEARBY = 8
+_WIDEST_BITS = 4096
 _WORD_BITS = (15, 31, 32, 63, 64)
 
 
@@ -19,6 +20,8 @@ def integer_readings(
     parse: Callable[[Any], int] = int,
 ) -> list[Reading]:
     least, most = min(seen), max(seen)
+    if max(most, -least).bit_length() > _WIDEST_BITS:
+        return []
     ranges = {(low, high) for low in _lows(least, most) for high in _highs(low, most) if high > low}
     readings = likeliest(
         (replace(of_range(*ends, spell, parse), doubt=_doubt(*ends, len(seen))) for ends in sorted(ranges)),
@@ -69,7 +72,8 @@ def _shown(number: int) -> str:
 def _rounded_up(number: int) -> Iterator[int]:
     """Itself, its neighbours, and the round numbers that come next."""
     yield from range(number, number + _NEARBY)
-    for digits in range(1, len(str(abs(number))) + 1):
+    length = len(str(abs(number)))
+    for digits in range(max(1, length - 3), length + 1):
         for unit in (10**digits, 10**digits // 2):
             yield from (-(-number // unit) * unit + more * unit for more in (0, 1))
     if number > 0:

@@ -14,6 +14,7 @@ _UUID_4 = re.compile(r"[0-9a-f]{8}(-?)[0-9a-f]{4}\1(4)[0-9a-f]{3}\1([89ab])[0-9a
 _CLASSES = (string.ascii_lowercase, string.ascii_uppercase, string.digits)
 _BASE_36 = string.digits + string.ascii_lowercase
 _MOST_ALPHABETS = 10
+_FEW_LABELS = 3
 _SAMPLE = 2048
 _ENOUGH_TO_FIX = 10  # a character that is the same in so many tokens is no draw
 
@@ -50,6 +51,8 @@ class Template:
 
 def token_readings(seen: Sequence[str], alphabet: str | None, bounds: tuple[int, int] | None) -> list[Reading]:
     tokens = seen[:_SAMPLE]
+    if 4 * len(set(tokens)) <= len(tokens) and not alphabet and not any(map(str.isdecimal, tokens)):
+        return _labels(sorted(set(seen)))
     if len({len(token) for token in seen}) > 1:
         return [*_unpadded(tokens), *_fractions(tokens)]
     if all(_UUID_4.search(token) for token in tokens):
@@ -72,6 +75,16 @@ def token_readings(seen: Sequence[str], alphabet: str | None, bounds: tuple[int,
         case = "X" if "".join(used).isupper() else "x"
         readings = [*_hexadecimal(template, length, case), *_narrower(template, bodies, case), *readings]
     return readings + _fractions(tokens)
+
+
+def _labels(labels: Sequence[str]) -> list[Reading]:
+    """Such as heads and tails: in any order if there are few, and else in the alphabet's."""
+
+    def reading(order: Sequence[str]) -> Reading:
+        text = f"choices among {', '.join(order)}" if len(order) <= _FEW_LABELS else "choices among the sorted labels"
+        return Reading(text, len(order), lambda label: (order.index(label),), lambda draws: order[draws[0]])
+
+    return list(map(reading, itertools.permutations(labels) if len(labels) <= _FEW_LABELS else [labels]))
 
 
 def _prefix(tokens: Sequence[str]) -> str:

@@ -46,7 +46,9 @@ def entry(run, generator):
 
 
 def test_a_sound_source_is_told_what_was_and_was_not_excluded(no_seeds):
-    run = battery.identify(np.random.default_rng(1).integers(0, 2**32, 100).tolist(), range=(0, 2**32 - 1))
+    run = battery.identify(
+        np.random.default_rng(1).integers(0, 2**32, 100).tolist(), range=(0, 2**32 - 1), max_time="10m"
+    )
     assert (run.verdict, run.identity, run.findings) == ("pass", None, [])
     assert "nextInt()" in entry(run, "java.util.Random")["ruled_out"]
     twister = entry(run, "MT19937")
@@ -62,7 +64,7 @@ def test_a_sound_source_is_told_what_was_and_was_not_excluded(no_seeds):
 
 def test_a_form_that_hides_words_is_not_said_to_be_ruled_out(no_seeds):
     rng = random.Random(2**80)
-    run = battery.identify([rng.randint(1, 6) for _ in range(30)])
+    run = battery.identify([rng.randint(1, 6) for _ in range(30)], max_time="10m")
     assert run.identity is None
     assert "randrange, randint or choice" in entry(run, "MT19937")["no_method"]
 
@@ -126,19 +128,26 @@ def test_a_capture_with_a_gap_is_named_but_not_continued(no_seeds):
 def test_a_stated_range_finds_what_the_values_cannot_suggest():
     rng = random.Random(5)
     values = [rng.randint(317, 70_001) for _ in range(18)]
-    assert battery.identify(values[:8], range="317:70001").identity["next"] == values[8:]
+    assert battery.identify(values[:8], range="317:70001", max_time="10m").identity["next"] == values[8:]
 
 
 def test_a_stated_alphabet_gives_the_order_of_the_characters():
     rng, alphabet = random.Random(5), "qwertyuiop13579"
     tokens = ["".join(rng.choices(alphabet, k=10)) for _ in range(8)]
-    assert battery.identify(tokens[:6], 2, alphabet=alphabet).identity["next"] == tokens[6:]
+    assert battery.identify(tokens[:6], 2, alphabet=alphabet, max_time="10m").identity["next"] == tokens[6:]
+
+
+def test_labels_are_tried_in_any_order(monkeypatch):
+    monkeypatch.setattr(search, "FAMILIES", [TWISTER])
+    rng = random.Random(9)
+    throws = [rng.choice(["rock", "paper", "scissors"]) for _ in range(70)]
+    assert battery.identify(throws[:-10], max_time="10m").identity["next"] == throws[-10:]
 
 
 def test_hashes_of_uneven_times_are_found():
     times = [WHEN + 17 * i * i for i in range(6)]
     tokens = [hashlib.md5(b"%d" % each).hexdigest() for each in (*times, times[-1] + 1)]
-    run = battery.identify(tokens[:-1], 1, when=WHEN)
+    run = battery.identify(tokens[:-1], 1, when=WHEN, max_time="10m")
     assert (run.identity["seed"], run.identity["next"]) == (WHEN, tokens[-1:])
     assert "uneven steps" in run.findings[0]
 
@@ -198,7 +207,7 @@ def test_the_command_predicts_values_as_the_file_has_them(name, tmp_path, monkey
     source, record, page = tmp_path / "values.txt", tmp_path / "run.json", tmp_path / "run.html"
     source.write_text("".join(f"{value}\n" for value in VALUES[name][:-10]))
     outputs = ["--json", record, *(["--html", page] if name == "node pins" else [])]
-    assert exit_code(monkeypatch, "identify", source, "--predict", 3, *outputs) == 1
+    assert exit_code(monkeypatch, "identify", source, "--predict", 3, "--max-time", "10m", *outputs) == 1
     (run,) = json.loads(record.read_text())["runs"]
     assert run["identity"]["next"] == VALUES[name][-10:-7]
     assert name != "node pins" or str(VALUES[name][-10]) in page.read_text()
