@@ -78,6 +78,8 @@ def audit_stream(
     misreadings = stream.diagnose(head) if judgement.findings else []
     notes = [*notes_on(Topic.READING, stream.notes), *notes_on(Topic.REACH, _notes(stream, state, judgement))]
     figures = explanation.figures | ({} if "grid" in stream.info else counts_in(state.lanes))
+    if "counts" in figures and "words" in stream.info:
+        figures["counts"] |= {"labels": stream.info["words"], "noun": "word"}
     if judgement.verdict == "pass" and stream.generator is None and not doubts:
         missed, reach = missed_bias(judgement, stream.size, values, settings.alpha * (1 - share))
         notes, figures = notes + notes_on(Topic.REACH, missed), figures | reach

@@ -182,3 +182,9 @@ def test_a_stated_range_is_never_advised_away(options):
     run = audit(rng().integers(1, 81, 5000), **options)
     assert (run.verdict, run.claim["stated"]) == ("fail", True)
     assert not re.search("--range|--bits", " ".join(run.findings + run.notes))
+
+
+def test_the_chart_of_words_names_them():
+    throws = rng().choice(["rock", "paper", "scissors"], 300).tolist()
+    counts = audit(throws).evidence["counts"]
+    assert dict(zip(counts["labels"], counts["observed"], strict=True)) == Counter(throws)
