@@ -10,15 +10,23 @@ _SUITS = ("spades", "hearts", "diamonds", "clubs")
 _STRIPPED = [set(range(1, lowest - 1)) for lowest in range(6, 11)] + [{7, 8, 9}]  # the ranks that short packs lack
 
 
+def is_one_pack(names: Sequence[str]) -> bool:
+    """Whether they are cards, each once."""
+    if not _FEWEST <= len(set(names)) == len(names) <= PACK:
+        return False
+    from battery.fit.shuffles.packs import _card
+
+    seen = set(map(_card, names))
+    return None not in seen and len(seen) == len(names)
+
+
 def missing_cards(names: Sequence[str]) -> list[tuple[int, int]]:
     """Each as its rank and suit, from 0. None are, unless the names are those of cards."""
-    if not _FEWEST <= len(names) < PACK:
+    if not is_one_pack(names):
         return []
     from battery.fit.shuffles.packs import _card
 
     seen = set(map(_card, names))
-    if None in seen or len(seen) < len(names):
-        return []
     return [card for card in itertools.product(range(len(_RANKS)), range(len(_SUITS))) if card not in seen]
 
 

@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from battery.claims import counts
+from battery.claims.cards import PACK, is_one_pack
 from battery.claims.pools import HEAD, LARGEST_POOL, Pool, find_pools, shuffled_items
 from battery.claims.rivals import Claimed, Rival, rivals_of_range
 from battery.claims.scales.stream import SHORT_HEAD, ScaledStream
@@ -109,6 +110,10 @@ def _of_texts(texts: Texts, options: ReadOptions, look_ahead: int) -> Claimed:
         )
         if texts.row > 2 and options.notation is None and (dealt := _of_named_rows(texts, vocabulary)):
             return dealt
+        if options.notation is None and len(texts.first) == PACK and is_one_pack(texts.first):
+            from battery.claims.rows import shuffles
+
+            return shuffles(replace(texts, row=PACK).as_values(str), np.sort(texts.first))
         form = tokens.likely_form(texts, options)
         if vocabulary and (not form or words.are_plain_words(vocabulary)):
             faces = words.faces(texts, vocabulary, options, look_ahead)

@@ -51,7 +51,8 @@ def likely_form(texts: Texts, options: ReadOptions) -> Form | None:
 def are_uneven(cells: list[str]) -> bool:
     """By more than a slip, or a last token that was cut short."""
     lengths = Counter(map(len, cells[:-1]))
-    return lengths.total() - max(lengths.values(), default=0) > 1
+    others = lengths.total() - max(lengths.values(), default=0)
+    return others > 1 or others > lengths.total() / 10
 
 
 def stated_form(texts: Texts, alphabet: str) -> tuple[Texts, Form | None]:

@@ -188,3 +188,10 @@ def test_the_chart_of_words_names_them():
     throws = rng().choice(["rock", "paper", "scissors"], 300).tolist()
     counts = audit(throws).evidence["counts"]
     assert dict(zip(counts["labels"], counts["observed"], strict=True)) == Counter(throws)
+
+
+def test_one_deck_is_one_shuffle_and_a_few_uneven_tokens_can_be_stated():
+    run = audit(rng().permutation(CARDS).tolist())
+    assert (run.verdict, run.claim["text"]) == ("inconclusive", "fair shuffles of 52 items")
+    first, *rest = tokens(string.ascii_letters + string.digits, 20, 6)
+    assert audit([*rest[:2], first[:11], *rest[2:]], format="tokens").input["token_length"] == 10
