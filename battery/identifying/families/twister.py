@@ -114,7 +114,8 @@ class _Twister(Method):
             return None
         if evidence.words < self._least(evidence) or self._is_wide(evidence):
             return 0.003
-        return 0.05 if evidence.words > _UNKNOWNS + 2000 else 2.0
+        # Solving takes seconds, but whoever has gathered so many values is owed it before the long searches of seeds.
+        return 0.05 if evidence.words > _UNKNOWNS + 2000 else 0.25
 
     def _least(self, evidence: Evidence) -> float:
         return _UNKNOWNS / evidence.known_bits
