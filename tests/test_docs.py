@@ -12,7 +12,9 @@ ROOT = Path(__file__).parents[1]
     "page",
     [
         "README.md",
+        "docs/auditor-guide.md",
         "docs/claims.md",
+        "docs/identify.md",
         "docs/commands.md",
         "docs/entropy.md",
         "docs/architecture.md",
