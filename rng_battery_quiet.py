@@ -91,10 +91,22 @@ class _SharedFilter:
     def renew_lock(self) -> None:
         self._lock = threading.RLock()
 
-    def __enter__(self) -> None:
+    @contextmanager
+    def held(self, by_a_call: bool) -> Iterator[None]:
+        """A part of a call relies on the call's hold: its thread may be left behind, and would never let go."""
+        with self._lock:
+            share = int(by_a_call or not self._calls)
+            self._take(share)
+        try:
+            yield
+        finally:
+            if share:
+                self._let_go()
+
+    def _take(self, share: int) -> None:
         state = vars(warnings)
         with self._lock:
-            self._calls += 1
+            self._calls += share
             if _FILTER not in state["filters"]:
                 # All three, since our libraries use catch_warnings, and in threads may put back the wrong ones.
                 names = ("filters", "showwarning", "_showwarnmsg_impl")
@@ -103,7 +115,7 @@ class _SharedFilter:
             elif state["filters"][0] != _FILTER:  # a copy, inside someone's catch_warnings
                 list.insert(state["filters"], 0, _FILTER)
 
-    def __exit__(self, *exception: object) -> None:
+    def _let_go(self) -> None:
         state = vars(warnings)
         with self._lock:
             self._calls -= 1
@@ -118,8 +130,8 @@ if hasattr(os, "register_at_fork"):
 
 
 @contextmanager
-def _filtered() -> Iterator[None]:
-    with _shared_filter:
+def _filtered(by_a_call: bool = True) -> Iterator[None]:
+    with _shared_filter.held(by_a_call):
         if getattr(sys.flags, "context_aware_warnings", False):  # then the caller's context may have its own filters
             with warnings.catch_warnings(action="ignore", category=_Unwanted):
                 yield
@@ -159,7 +171,7 @@ def silence() -> Iterator[None]:
     """Drops every warning of this thread, even the user's. It takes the place of `catch_warnings(action="ignore")`."""
     token = _silenced.set(True)
     try:
-        with _filtered():
+        with _filtered(by_a_call=False):
             yield
     finally:
         _silenced.reset(token)

@@ -53,6 +53,8 @@ RUNS = {
 @pytest.fixture(autouse=True)
 def strict(monkeypatch):
     monkeypatch.setattr(rng_battery_quiet, "hides_own_warnings", True)
+    # Other tests leave whole calls behind on purpose, and those are still under way.
+    monkeypatch.setattr(rng_battery_quiet, "_shared_filter", rng_battery_quiet._SharedFilter())
     with warnings.catch_warnings(action="error"), np.errstate(all="raise"), special.errstate(all="raise"):
         before = settings()
         yield
@@ -83,6 +85,25 @@ def test_every_public_function_is_insulated():
     public = [getattr(home, name) for home in (battery, battery.fit) for name in home.__all__]
     wrapper = rng_battery_quiet.insulated(print).__code__
     assert [each for each in public if inspect.isfunction(each) and each.__code__ is not wrapper] == []
+
+
+def test_a_thread_that_is_left_behind_in_silence_keeps_no_filter_alive():
+    entered, release, before = threading.Event(), threading.Event(), settings()
+
+    def stuck():
+        with silence():
+            entered.set()
+            release.wait()
+
+    thread = threading.Thread(target=stuck)
+    try:
+        with insulation():
+            thread.start()
+            entered.wait()
+        assert settings() == before
+    finally:
+        release.set()
+        thread.join()
 
 
 def test_calls_from_several_threads():

@@ -108,6 +108,11 @@ def lean(data, finding, end):
     return (statistics.fmean(data.values) < data.low + (data.size - 1) / 2) == (end == "low")
 
 
+@checks(r"fill only (\d+)\.\.(\d+) .*of the stated")
+def filled(data, finding, least, most):
+    return least <= min(data.values) <= max(data.values) <= most and most - least < 0.95 * data.size
+
+
 @checks(rf"differ only by multiples of {NUMBER}")
 def step(data, finding, multiple):
     return len({each % multiple for each in data.values}) == 1

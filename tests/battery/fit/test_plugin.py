@@ -65,7 +65,7 @@ def seed_and_repeat(folder, *words, **options):
 
 def test_the_guide_goes_from_a_failing_test_to_a_passing_one(tmp_path):
     text = GUIDE.read_text()
-    faulty, test, mended, searches = re.findall(r"```python\n(.*?)```", text, re.DOTALL)
+    faulty, test, mended, searches, _ = re.findall(r"```python\n(.*?)```", text, re.DOTALL)
     [shown] = re.findall(r"```text\n(.*?)```", text, re.DOTALL)
     (tmp_path / "test_waiting.py").write_text(test)
     (tmp_path / "waiting.py").write_text(faulty)
