@@ -118,7 +118,7 @@ def rows(
             run = battery.audit(io.StringIO("\n".join(map(str, lines))), suite, **options)
             smallest.append(min((result.detail.get("log10_adjusted_p", 0) for result in run.results), default=0))
             rejected += run.verdict in ("fail", "linear")
-        below = [sum(each < level for each in smallest) for level in (-1, -2)]
+        below = [sum(each < level for each in smallest) for level in np.log10([0.1, 0.05, 0.01])]
         yield [form, len(smallest), rejected, *below, f"{10 ** min(smallest):.1g}"]
 
 
@@ -130,7 +130,7 @@ def main() -> None:
     parser.add_argument("--record-seeds", type=int, default=50)
     parser.add_argument("--suite", default="quick")
     arguments = parser.parse_args()
-    headers = ["Runs", "Rejected", "Adjusted p below 0.1", "Below 0.01", "Smallest"]
+    headers = ["Runs", "Rejected", "Adjusted p below 0.1", "Below 0.05", "Below 0.01", "Smallest"]
     numbers = {form: (printed(*how), {}) for form, how in FORMS.items()}
     for name, forms, sizes, seeds in (
         ("Values", numbers, arguments.sizes, arguments.seeds),

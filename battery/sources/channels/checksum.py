@@ -7,6 +7,7 @@ import stat
 from typing import Any
 
 MOST_BYTES = 2**28  # a fifth of a second; hashing gigabytes would slow their audit
+MOST_OF_A_FILE = 2**24  # which, unlike a pipe, can be hashed whole afterwards if a client needs it
 _PIECE = 2**20
 
 
@@ -17,27 +18,29 @@ class Checksum:
         self._name, self._info, self._hash = name, info, hashlib.sha256()
         self._covered = self._read = 0
         self._size: int | None = None
+        self._most = MOST_BYTES
         if file is not None and stat.S_ISREG((status := os.fstat(file.fileno())).st_mode) and status.st_size:
             self._read_ahead(file, status.st_size)
 
     def _read_ahead(self, file: io.FileIO, size: int) -> None:
         """The audit may stop early, or open an archive by itself."""
+        self._most = min(MOST_BYTES, MOST_OF_A_FILE) if os.path.isfile(self._name) else MOST_BYTES
         try:
             start = file.tell()
             try:
-                while self._covered < MOST_BYTES and (piece := file.read(min(_PIECE, MOST_BYTES - self._covered))):
+                while self._covered < self._most and (piece := file.read(min(_PIECE, self._most - self._covered))):
                     self._hash.update(piece)
                     self._covered += len(piece)
             finally:
                 file.seek(start)
         except OSError:  # the reader will meet the same error, and name it
             return
-        self._size = size - start if self._covered == MOST_BYTES else self._covered
+        self._size = size - start if self._covered == self._most else self._covered
         self._publish(self._covered == self._size)
 
     def add(self, received: memoryview) -> None:
         """The next bytes that were read; none at the end."""
-        new = received[max(self._covered - self._read, 0) :][: MOST_BYTES - self._covered]
+        new = received[max(self._covered - self._read, 0) :][: self._most - self._covered]
         self._hash.update(new)
         self._covered += len(new)
         self._read += len(received)
