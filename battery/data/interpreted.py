@@ -18,13 +18,18 @@ _given: Counter[Kernel] = Counter()
 _STAND_INS = {"np": SimpleNamespace(uintp=int, int64=int), "others": lambda *_: 1, "trailing_zeros": lambda _: 0}
 
 
+def compiled_if_it_pays(kernel: Kernel, data: np.ndarray, *arguments: Any) -> Callable[..., Any] | None:
+    if len(data) < SHORT_TEXT:
+        return None
+    _given[kernel] += len(data)
+    if _given[kernel] > _PATIENCE * SHORT_TEXT or not kernel.patient:
+        return kernel
+    return kernel.compiled_for(kinds_of((data, *arguments)), only_if_cached=True)
+
+
 def run_on_text(kernel: Kernel, data: np.ndarray, *arguments: Any) -> Any:
-    if len(data) >= SHORT_TEXT:
-        _given[kernel] += len(data)
-        if _given[kernel] > _PATIENCE * SHORT_TEXT or not kernel.patient:
-            return kernel(data, *arguments)
-        if cached := kernel.compiled_for(kinds_of((data, *arguments)), only_if_cached=True):
-            return cached(data, *arguments)
+    if compiled := compiled_if_it_pays(kernel, data, *arguments):
+        return compiled(data, *arguments)
     # Their items are Python's integers, which do not overflow as NumPy's bytes would.
     return _plain(kernel)(data.data, *(each.data if isinstance(each, np.ndarray) else each for each in arguments))
 
