@@ -24,21 +24,27 @@ MINUS, PLUS, ZERO = b"-+0"
 
 def parse_plain(tokens: Cells, notation: Notation) -> tuple[np.ndarray, np.ndarray]:
     """Each token's kind, and its 64 bits: a uint64, int64 or float64 by that kind. A short text is left unparsed."""
-    kinds, words = np.full(len(tokens), UNPARSED, np.uint8), np.zeros(len(tokens), np.uint64)
     if len(tokens.text) < interpreted.SHORT_TEXT:
-        return kinds, words
+        return _unparsed(len(tokens))
+    kinds, words = np.empty(len(tokens), np.uint8), np.empty(len(tokens), np.uint64)
     how: tuple[Any, ...] = ord(notation.mark), *_powers_of_ten()
     if notation.base != 10:
         bits, prefix = {16: (4, "x"), 8: (3, "o"), 2: (1, "b")}[notation.base]
         how = digit_values(notation.base), bits, ord(prefix)
     arguments = np.frombuffer(tokens.text, np.uint8), tokens.starts, tokens.ends, *how, kinds, words
-    if parse := interpreted.compiled_if_it_pays(_parse_decimal if notation.base == 10 else _parse_digits, *arguments):
-        parse(*arguments)
-        close = np.flatnonzero(kinds == CLOSE_CALL)
-        spans = zip(tokens.starts[close].tolist(), tokens.ends[close].tolist(), strict=True)
-        words.view(np.float64)[close] = [float(tokens.text[start:end].replace(b",", b".")) for start, end in spans]
-        kinds[close] = FLOAT
+    parse = interpreted.compiled_if_it_pays(_parse_decimal if notation.base == 10 else _parse_digits, *arguments)
+    if not parse:
+        return _unparsed(len(tokens))
+    parse(*arguments)
+    close = np.flatnonzero(kinds == CLOSE_CALL)
+    spans = zip(tokens.starts[close].tolist(), tokens.ends[close].tolist(), strict=True)
+    words.view(np.float64)[close] = [float(tokens.text[start:end].replace(b",", b".")) for start, end in spans]
+    kinds[close] = FLOAT
     return kinds, words
+
+
+def _unparsed(count: int) -> tuple[np.ndarray, np.ndarray]:
+    return np.full(count, UNPARSED, np.uint8), np.zeros(count, np.uint64)
 
 
 def digit_values(base: int) -> np.ndarray:
